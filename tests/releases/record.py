@@ -14,8 +14,9 @@ import inspect
 import io
 import json
 import pkgutil
+import shutil
 import sys
-from importlib.metadata import entry_points
+from importlib.metadata import entry_points, version
 from pathlib import Path
 from unittest import mock
 
@@ -27,7 +28,7 @@ import evilib
 
 CHAPTERS = Path(evilib.__file__).parents[1] / "chapters"
 # The library makes these from its own private parts, so their constructors are no promise.
-RETURNED_ONLY = {"Estimate", "Simulation"}
+RETURNED_ONLY = {"Estimate", "FileEstimate", "Simulation"}
 STORED_RUN = {
     "parent": "ev(0.5)",
     "n": 30,
@@ -36,6 +37,21 @@ STORED_RUN = {
     "replicates": 4,
     "nonpositive": "common",
 }
+# As a notebook would define it, so that its hash does not depend on how this file was loaded.
+STORED_STATISTIC = """
+import evilib
+from evilib import block_maxima, decluster
+
+def statistic(x, rng):
+    peaks = block_maxima(x, 10).mean() + decluster(x, 9).mean()
+    return {"xi": evilib.path(x)[9], "peaks": peaks, "next": rng.random()}
+"""
+
+
+def stored_rows(**options):
+    notebook = {"__name__": "__main__"}
+    exec(STORED_STATISTIC, notebook)
+    return evilib.sampling_distribution("gp(0.5)", 30, notebook["statistic"], runs=5, **options)
 
 
 def command(*arguments):
@@ -93,6 +109,8 @@ def attributes():
         evilib.replication_interval(x, replications=2, resamples=10, rng=1),
         evilib.simulate("gp(1)", 10, "hill", runs=10),
         evilib.read_column(io.StringIO("x\n1\n2\n")),
+        evilib.estimate_file(CHAPTERS.parent / "data" / "danish.csv"),
+        evilib.extremal_index(x),
     ]
     return {type(o).__name__: [name for name in dir(o) if name[0] != "_"] for o in objects}
 
@@ -172,6 +190,12 @@ def seeded_numbers(methods):
 _WITH_ORDER = ("mop", "partial_rb_mop", "rb_mop")
 
 
+def surroundings():
+    """The versions that a store's keys depend on, besides evilib's own."""
+    packages = {module.__name__: module.__version__ for module in (np, scipy, pd)}
+    return {"python": sys.implementation.cache_tag, **packages}
+
+
 def _write(record, file):
     """JSON with an entry a line, so that it stays short and can be read."""
     parts = []
@@ -184,7 +208,7 @@ def _write(record, file):
 def main(folder):
     folder.mkdir()
     record = {
-        "versions": {module.__name__: module.__version__ for module in (np, scipy, pd)},
+        "versions": {"evilib": version("evilib"), **surroundings()},
         "choices": {"methods": evilib.METHODS, "datasets": evilib.datasets.NAMES},
         "names": names(),
         "attributes": attributes(),
@@ -195,6 +219,8 @@ def main(folder):
     _write(record, folder / "record.json")
     stored = evilib.simulate(**STORED_RUN, store=folder / "store")
     evilib.results.save(evilib.results.optimal_levels([stored]), "levels", folder)
+    stored_rows(store=folder / "rows")
+    shutil.copy(CHAPTERS.parent / "data" / "results" / "timelines.json", folder)
     estimate = json_estimate("--method", "hill", "--k", "109")
     (folder / "estimate.json").write_text(json.dumps(estimate, indent=2) + "\n", "utf-8")
 
