@@ -27,7 +27,8 @@ test-library: $(READY)
 	MPLBACKEND=Agg $(BIN)/pytest -q -n auto --maxprocesses 4 --dist loadfile
 
 test-chapters: $(READY)
-	env -u MPLBACKEND -u EVILIB_STORE -u EVILIB_RESULTS EVILIB_PROGRESS=0 \
+	env -u MPLBACKEND -u PYTHONWARNINGS -u PYTHONOPTIMIZE \
+	  -u EVILIB_STORE -u EVILIB_RESULTS EVILIB_PROGRESS=0 \
 	  $(BIN)/pytest -q -n 2 --dist loadfile \
 	  --nbval --nbval-current-env --nbval-sanitize-with tests/nbval.cfg chapters
 

@@ -5,7 +5,7 @@ from pathlib import Path
 import pandas as pd
 from scipy.stats import gmean
 
-from evilib._analysis.candidates import DRIFTS, PRIOR
+from evilib._analysis.automatic.prior import DRIFTS, PRIOR
 from evilib._core.atomic import replacing
 from evilib.results import benchmark
 

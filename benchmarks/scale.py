@@ -26,7 +26,7 @@ import pandas as pd
 from openpyxl import Workbook
 
 from evilib._commands.main import main as command
-from evilib._reading.source import MAX_BYTES, MAX_LINES
+from evilib._reading.formats.source import MAX_BYTES, MAX_LINES
 
 HEADINGS = ["input", "rows", "file, MB", "CPU seconds", "time ratio", "peak, MB", "same answer"]
 LARGEST = 10_000_000

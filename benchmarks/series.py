@@ -15,7 +15,7 @@ import numpy as np
 import pandas as pd
 
 import evilib
-from evilib._analysis.serial import Dependence
+from evilib._analysis.record.dependence import Dependence
 from evilib._core.atomic import replacing
 from evilib.parents import from_name
 from evilib.results import benchmark

@@ -1,15 +1,20 @@
-"""Semi-parametric estimation of the extreme value index ξ."""
+"""Semi-parametric estimation of the extreme value index ξ.
 
-from evilib import asymptotics, datasets, parents, results, scorecard, tables
-from evilib._analysis.blocks import IncompleteBlockWarning, block_maxima
-from evilib._analysis.clusters import ExtremalIndex, decluster, extremal_index
-from evilib._analysis.estimate import estimate
-from evilib._analysis.fit import Estimate, Quantity
+Importing this loads only the *core*: estimators, rules for k, theory and simulation. To read it,
+start with `_core/sample.py` and `_estimators/mean_of_order_p.py`. The *toolkit*, which takes real
+data to an answer, loads when one of its names is first used.
+"""
+
+import importlib as _importlib
+import typing as _typing
+
+from evilib import asymptotics, parents
 from evilib._choice.bootstrap import DoubleBootstrap, double_bootstrap
 from evilib._choice.port import AdaptivePort, adaptive_port
 from evilib._choice.replication import ReplicationInterval, replication_interval
 from evilib._choice.rules import UnreliableChoiceWarning, choose_k
 from evilib._core.sample import OrderedSample
+from evilib._core.version import __version__ as __version__
 from evilib._estimators.catalogue import METHODS
 from evilib._estimators.method import Method
 from evilib._estimators.paths import (
@@ -22,13 +27,45 @@ from evilib._estimators.paths import (
 )
 from evilib._estimators.quantiles import quantile_path
 from evilib._estimators.truncated import Truncation
-from evilib._reading.column import Column, read_column
-from evilib._reading.file_estimate import FileEstimate, estimate_file
-from evilib._reading.transform import transform
 from evilib._simulation.engine import connect
 from evilib._simulation.result import Simulation, UndefinedWarning
 from evilib._simulation.simulate import simulate
 from evilib._simulation.statistic import sampling_distribution
+
+_TOOLKIT = {
+    "_analysis.estimate": ("estimate",),
+    "_analysis.quantity": ("Quantity",),
+    "_analysis.record.blocks": ("IncompleteBlockWarning", "block_maxima"),
+    "_analysis.record.clusters": ("ExtremalIndex", "decluster", "extremal_index"),
+    "_analysis.result": ("Estimate",),
+    "_reading.column": ("Column", "read_column"),
+    "_reading.file_estimate": ("FileEstimate", "estimate_file"),
+    "_reading.transform": ("transform",),
+}
+
+if _typing.TYPE_CHECKING:  # the same names, for editors and type checkers
+    from evilib import datasets, results, scorecard, tables
+    from evilib._analysis.estimate import estimate
+    from evilib._analysis.quantity import Quantity
+    from evilib._analysis.record.blocks import IncompleteBlockWarning, block_maxima
+    from evilib._analysis.record.clusters import ExtremalIndex, decluster, extremal_index
+    from evilib._analysis.result import Estimate
+    from evilib._reading.column import Column, read_column
+    from evilib._reading.file_estimate import FileEstimate, estimate_file
+    from evilib._reading.transform import transform
+else:
+
+    def __getattr__(name: str) -> object:
+        for module, names in _TOOLKIT.items():
+            if name in names:
+                return getattr(_importlib.import_module(f"evilib.{module}"), name)
+        if name in __all__:
+            return _importlib.import_module(f"evilib.{name}")
+        raise AttributeError(f"module 'evilib' has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *__all__})
+
 
 __all__ = [
     "METHODS",

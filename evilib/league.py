@@ -6,15 +6,20 @@ sees the same samples, so your own can join the stored ones.
 """
 
 import json
+import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from concurrent.futures import Executor
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from evilib import results
-from evilib._analysis.answers import Entrant, answers
+from evilib._analysis.estimate import fit_model
+from evilib._analysis.options import Options
+from evilib._analysis.record.record import Record
+from evilib._analysis.tail import median_level
 from evilib._choice.bootstrap import bias_order
 from evilib._choice.rules import RULES
 from evilib._core import checks
@@ -64,11 +69,28 @@ _CELL = ["group", "parent", "n", "runs", "seed"]
 
 @dataclass(frozen=True)
 class _Answers:
-    entrants: Sequence[Entrant]
+    entrants: Sequence[Options]
     chance: float
 
     def __call__(self, x: Array, rng: np.random.Generator) -> dict[str, Array]:
-        return {"found": answers(x, self.entrants, self.chance), "largest": x.max()}
+        return {"found": _answers(x, self.entrants, self.chance), "largest": x.max()}
+
+
+def _answers(x: Array, entrants: Sequence[Options], chance: float) -> Array:
+    """k, ξ and the level exceeded with this chance, in a row for each entrant; NaN if refused."""
+    record = Record(x, tail="right", nan_policy="raise").sharing_sums()
+    found = np.full((len(entrants), 3), np.nan)
+    for row, options in zip(found, entrants, strict=True):
+        if not (isinstance(method := options.method, str) or method.built_in):
+            # Tried once in the open, so that an error in a user's code does not pass for a refusal.
+            prepared = method.prepare(record.sample)
+            method.at(prepared, min(20, prepared.k.size))
+        # An answer counts, whatever doubts come with it.
+        with suppress(ValueError), warnings.catch_warnings(action="ignore"):
+            model = fit_model(record, options)
+            row[:2] = model.k, model.xi
+            row[2] = median_level(model.best, chance)
+    return found
 
 
 def play(
@@ -128,18 +150,18 @@ def play(
     return pd.concat(tables, ignore_index=True).assign(replicates=1, source="live")
 
 
-def _entrant(pair: tuple[MethodLike, str]) -> Entrant:
+def _entrant(pair: tuple[MethodLike, str]) -> Options:
     if not isinstance(pair, tuple | list) or len(pair) != 2:
         raise ValueError(f"an entrant is a method and a rule, like ('hill', 'hall'), not {pair!r}")
     method = None if pair[0] == "auto" else as_recipe(pair[0])
     if checks.one_of("rule", pair[1], ("auto", *RULES)) == "bootstrap" and method:
         bias_order(method)  # a mistake, which must not pass for a refusal in every sample
-    return Entrant(method, pair[1])
+    return Options(method or "auto", pair[1])
 
 
-def _names(entrant: Entrant) -> dict[str, str]:
-    method, rule = entrant
-    if method is None:
+def _names(entrant: Options) -> dict[str, str]:
+    method, rule = entrant.method, str(entrant.k)
+    if isinstance(method, str):
         return {"label": "Automatic rule", "method": "auto", "settings": "{}", "rule": rule}
     settings = json.dumps(method.settings, default=repr)
     return {"label": method.label, "method": method.name, "settings": settings, "rule": rule}

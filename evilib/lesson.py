@@ -16,14 +16,18 @@ from evilib._estimators.own import run_file
 __all__ = ["Outcome", "check", "check_parameters", "load_estimator", "record"]
 
 
-def check_parameters(namespace: dict[str, Any]) -> None:
+def check_parameters(namespace: dict[str, Any], **limits: Mapping[str, float]) -> None:
     """Read and check a running notebook's parameters, as `evilib run` does. Pass `globals()`.
 
     A single value becomes a list where the chapter wants one, and a value that makes no sense
     raises a ValueError. The parameters are found in the cells that have run so far, so outside a
     notebook this does nothing.
+
+    Each keyword gives a parameter's limits in this chapter, such as ``sizes={"least": 30}`` or
+    ``parent={"xi_above": 0}``. :ref:`ref-extending` lists the kinds.
     """
-    namespace.update(parameters.of_session(namespace.get("_ih", []), namespace))
+    if history := namespace.get("_ih"):
+        namespace.update(parameters.of_session(history, namespace, limits))
 
 
 def load_estimator(where: str) -> Method:

@@ -17,7 +17,7 @@ from matplotlib.patches import Patch
 from numpy.typing import ArrayLike
 
 from evilib import results
-from evilib._analysis.thresholds import mean_excesses, threshold_fits
+from evilib._analysis.report.threshold_diagnostics import mean_excesses, threshold_fits
 from evilib._core import checks
 from evilib._core.lines import (
     BLUE,

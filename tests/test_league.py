@@ -4,9 +4,7 @@ import pytest
 
 import evilib
 from evilib import Method, league
-from evilib._analysis.answers import Entrant, answers
 from evilib._choice.rules import RULES
-from evilib._estimators.method import as_recipe
 
 ONE = {"parents": {"heavy": ["gp(0.35)"]}, "sizes": [200], "runs": 10, "workers": 1}
 SAMPLES = {
@@ -23,6 +21,8 @@ SAMPLES = {
         (Method("hill", q=0.25), "auto"),
         ("gpd_ml", "stability"),
         ("truncated_hill", "auto"),
+        ("auto", "auto"),
+        ("auto", "hall"),
         *(("moment", rule) for rule in RULES),
     ],
     ids=str,
@@ -30,9 +30,9 @@ SAMPLES = {
 def test_an_entrant_is_scored_on_what_estimate_answers(method, rule, sample):
     x = SAMPLES[sample]
     fit = evilib.estimate(x, method, k=rule)
-    entrants = [Entrant(as_recipe("ppwm"), rule), Entrant(as_recipe(method), rule)]
+    entrants = [league._entrant(pair) for pair in (("ppwm", rule), (method, rule))]
     expected = fit.k, fit.xi, fit.return_level(5000).value
-    assert answers(x, entrants, 1 / 5000)[1] == pytest.approx(expected, rel=1e-3)
+    assert league._answers(x, entrants, 1 / 5000)[1] == pytest.approx(expected, rel=1e-9)
 
 
 def test_scores_equal_a_plain_loop():

@@ -1,5 +1,7 @@
 """A running notebook's parameters, its recorded numbers and the checks of its exercises."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -15,12 +17,15 @@ k = "auto"  # the level
 """
 
 
-def session(*cells):
+LIMITS = {"sizes": {"least": 20}, "parents": {"xi_above": 0, "rho_below": 0}}
+
+
+def session(*cells, limits=LIMITS):
     """The variables after these cells and the check have run in a kernel."""
     namespace = {"_ih": ["", *cells, "lesson.check_parameters(globals())"], "np": np}
     for cell in cells:
         exec(cell, namespace)
-    lesson.check_parameters(namespace)
+    lesson.check_parameters(namespace, **limits)
     return namespace
 
 
@@ -62,6 +67,35 @@ def test_a_reader_may_edit_the_cell_and_run_it_again():
     assert session(CELL, "sizes = np.array([30, 40])")["sizes"] == [30, 40]
     assert session(CELL, "n = 5  # a cell of the lesson")["n"] == 5
     assert list(session(CELL.replace("[50, 100]", "range(30, 32)"))["sizes"]) == [30, 31]
+
+
+@pytest.mark.parametrize(
+    "cell",
+    [
+        CELL.replace("20 or more", "at least 20"),
+        re.sub("#.*", "", CELL),
+        CELL.replace("runs = 20", "runs = 4 * 5"),
+    ],
+    ids=["reworded", "no comments", "a calculation"],
+)
+def test_the_limits_hold_however_the_cell_is_written(cell):
+    assert session("scratch = 1", cell)["sizes"] == [50, 100]
+    with pytest.raises(ValueError, match="at least 20"):
+        session("scratch = 1", cell.replace("[50, 100]", "[15]"))
+
+
+@pytest.mark.parametrize(
+    ("limits", "message"),
+    [
+        ({"szes": {"least": 20}}, "Did you mean 'sizes'"),
+        ({"sizes": {"lest": 20}}, "Did you mean 'least'"),
+        ({"sizes": 20}, "must be like"),
+        ({"sizes": {"least": "20"}}, "finite number"),
+    ],
+)
+def test_a_misspelt_limit_does_not_pass_for_none(limits, message):
+    with pytest.raises(ValueError, match=message):
+        session(CELL, limits=limits)
 
 
 def test_a_record_keeps_four_digits_of_anything(monkeypatch):

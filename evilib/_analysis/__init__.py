@@ -1,5 +1,6 @@
-"""From one series to a fitted tail.
+"""From one series to a fitted tail. Start with `estimate.py`, which goes the whole way.
 
-`estimate` checks the data into a `Record`, fits a `Model` to it, and returns an `Estimate`. The
-default model is `automatic`, which rests on `slopes`, `candidates` and `posterior`.
+It checks the `options`, makes a `record` of the data, and fits a `model`: the `automatic` rule or
+one of the named `models`. The `result` passes each question on to `questions`, and takes its
+warnings, summary and figure from `report`.
 """

@@ -1,31 +1,22 @@
-"""`estimate`: check the arguments, and fit the model that they ask for."""
+"""`estimate`, the whole way from the data to the result."""
 
-import inspect
-import math
-from collections.abc import Callable
-from functools import partial
 from typing import Any
 
 from numpy.typing import ArrayLike
 
-from evilib._analysis import bounded
-from evilib._analysis.automatic import Automatic
-from evilib._analysis.fit import Estimate
-from evilib._analysis.likelihood import OfMaxima, OverThreshold
+from evilib._analysis.automatic.rule import Automatic, natural_origin
 from evilib._analysis.model import Model
-from evilib._analysis.named import Named, by_rule
-from evilib._analysis.record import Record
-from evilib._analysis.tail import Answer
-from evilib._analysis.truncated import Truncated
+from evilib._analysis.models.bounded import Bounded, lower_bound, reciprocals
+from evilib._analysis.models.choice_of_k import by_rule
+from evilib._analysis.models.likelihood import OfMaxima, OverThreshold
+from evilib._analysis.models.named import Named
+from evilib._analysis.models.truncated import Truncated
+from evilib._analysis.options import Options, checked_options
+from evilib._analysis.record.record import Record
+from evilib._analysis.result import Estimate
 from evilib._choice.rules import RULES
-from evilib._core import checks
-from evilib._estimators.catalogue import ESTIMATORS, METHODS
 from evilib._estimators.method import MethodLike, as_recipe
-from evilib._estimators.recipe import Recipe
 from evilib._estimators.truncated import truncated_hill
-
-_RULES = ("auto", *RULES)
-_HIGHEST_LEVEL = 0.999
 
 
 def estimate(
@@ -102,91 +93,46 @@ def estimate(
     >>> round(hill.xi, 3), round(hill.quantile(0.999).value)
     (0.631, 117)
     """
-    level, k, chosen = checked_options(method, k, threshold, q, level, tuning)
-    fit = partial(_models, chosen, checks.port_level(q), level, 0 if rng is None else rng)
-    if method == "gev":
-        fit = partial(_of_maxima, level)
-
+    options = checked_options(
+        method, k=k, threshold=threshold, q=q, lower=lower, level=level, rng=rng, tuning=tuning
+    )
     record = Record(
         x, tail=tail, nan_policy=nan_policy, counts=counts, censored=censored, dependence=dependence
     )
+    model = fit_model(record, options)
+    model.settle()
+    return Estimate(record, model, options.level)
+
+
+def fit_model(record: Record, options: Options) -> Model:
+    """The model that the options ask for, from their threshold on and within their bound."""
+    k = options.k
     if record.censoring is not None and k in RULES:
         raise ValueError(f"the rule {k!r} has no form for censored data; give k, or leave it out")
-    bound, fitted = bounded.lower_bound(record, lower), record
-    if threshold is not None:
-        fitted, k = record.cut_at(record.sign * checks.real("threshold", threshold))
-    model, reference = fit(fitted, k)
-    if bound is not None:
-        _keep_above(bound, model, bounded.reciprocals(fitted, bound), k, fit)
-        reference.heavy = 0.0
-    start = fitted.level_after(model.k) if model.has_threshold else -math.inf
-    return Estimate(record, model, reference, level, start, bound)
+    bound = lower_bound(record, options.lower)
+    if options.threshold is not None:
+        record, k = record.cut_at(record.sign * options.threshold)
+    model = _fit_at(k, record, options)
+    if bound is None:
+        return model
+    # A named method keeps its k for the reciprocals, while the automatic rule weighs them afresh.
+    k = k if isinstance(model, Automatic) else model.k
+    return Bounded(model, _fit_at(k, reciprocals(record, bound), options), bound)
 
 
-def checked_options(
-    method: MethodLike,
-    k: int | str,
-    threshold: float | None,
-    q: float | None,
-    level: float,
-    tuning: dict[str, Any],
-) -> tuple[float, int | str, Recipe | None]:
-    """The level, k and method of `estimate`, if they make sense together whatever the data."""
-    if (level := checks.real("level", level, above=0, below=1)) > _HIGHEST_LEVEL:
-        raise ValueError(f"the confidence level must be at most {_HIGHEST_LEVEL}, not {level!r}")
-    k = checks.one_of("rule for k", k, _RULES) if isinstance(k, str) else checks.whole("k", k)
-    if threshold is not None and k != "auto":
-        raise ValueError("k and threshold both say where the tail starts; pass one of them")
-    if method == "gev" and (k != "auto" or threshold is not None or q is not None):
-        raise ValueError("method='gev' fits all the maxima; drop k, threshold and q")
-    return level, k, _recipe(method, q, tuning)
-
-
-def _recipe(method: MethodLike, q: float | None, tuning: dict[str, Any]) -> Recipe | None:
-    """The named method with its settings, or None for one that has no path over k."""
+def _fit_at(k: int | str, record: Record, options: Options) -> Model:
+    method, level, rng = options.method, options.level, options.rng
     if not isinstance(method, str):
-        return as_recipe(method, q, **tuning)
-    checks.one_of("method", method, ("auto", "gev", *METHODS))
-    own = [name for name in inspect.signature(estimate).parameters if name != "tuning"]
-    tunings = dict.fromkeys(name for entry in ESTIMATORS.values() for name in entry.tuning)
-    for keyword in tuning:
-        checks.one_of("keyword", keyword, (*own[2:], *tunings, "smooth", "u"))
-    if method in ("auto", "gev") and tuning:
-        raise ValueError(f"method={method!r} takes no {', '.join(tuning)}; name a method that does")
-    return None if method in ("auto", "gev") else as_recipe(method, q, **tuning)
-
-
-def _models(
-    method: Recipe | None, q: float | None, level: float, rng: Any, record: Record, k: int | str
-) -> tuple[Model, Automatic]:
-    """The model that was asked for, and the automatic rule as a check on it."""
-    reference = Automatic(record, q if method is None else None, level)
-    if method is not None and method.name == "gpd_ml" and method.built_in and not method.smooth:
-        return OverThreshold(record, method, k, level, rng), reference
-    if method is not None:
-        kind = Truncated if method.entry.function is truncated_hill else Named
-        return kind(record, method, k, level, rng, reference.origin), reference
+        if method.built_in and method.name == "gpd_ml" and not method.smooth:
+            return OverThreshold(record, method, k, level, rng)
+        if method.entry.function is truncated_hill:
+            return Truncated(record, method, k, level, rng)
+        return Named(record, method, k, level, rng)
+    if method == "gev":
+        return OfMaxima(record, level)
     if k == "auto":
-        return reference, reference
+        return Automatic(record, options.q, level)
     if isinstance(k, str):
-        k = by_rule(record.ordered - reference.origin, as_recipe("hill"), k, rng)[0]
-    return Automatic(record, q, level, k), reference
-
-
-def _of_maxima(level: float, record: Record, k: int | str) -> tuple[Model, Automatic]:
-    return OfMaxima(record, level), Automatic(record, None, level)
-
-
-def _keep_above(
-    bound: float,
-    model: Model,
-    reciprocals: Record,
-    k: int | str,
-    fit: Callable[[Record, int | str], tuple[Model, Automatic]],
-) -> None:
-    """Give the model the tail of the same method on the reciprocals."""
-    other = fit(reciprocals, k if isinstance(model, Automatic) else model.k)[0]
-    model.tail, model.k = bounded.Bounded(other, bound), other.k
-    if isinstance(model, Automatic):  # a named estimator keeps its own ξ, that of its path
-        model.xi, low, high = bounded.index_of_bounded(Answer(other.xi, *other.ci))
-        model.ci, model.usable, model.heavy = (low, high), other.usable, 0.0
+        excesses = record.ordered - natural_origin(record, options.q)
+        k = by_rule(excesses, as_recipe("hill"), k, rng)[0]
+    return Automatic(record, options.q, level, k)

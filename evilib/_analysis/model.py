@@ -3,21 +3,23 @@
 from collections.abc import Mapping
 from functools import cached_property
 from math import inf
-from types import MappingProxyType
 
-from evilib._analysis.record import Record
-from evilib._analysis.tail import Answer, Upper
+from evilib._analysis.record.record import Record
+from evilib._analysis.tail import Answer, Curves, Tail
 from evilib._core import checks
 from evilib._estimators.recipe import Recipe
 
 
 class Model:
-    """A right tail fitted to the top `k` values of a `Record`."""
+    """A right tail fitted to the top `k` values of a `Record`. It is never changed once built.
 
+    Building it finds k and ξ. Intervals and warnings are computed when they are first asked for.
+    """
+
+    record: Record
     name: str
     label: str
     xi: float
-    ci: tuple[float, float]
     k: int
     usable: int  # how many values the method could have used
     allows_for: str  # ends the sentence "the intervals allow for …"
@@ -25,15 +27,50 @@ class Model:
     from_origin = False  # whether a shift of the data would change ξ
     xi_range = (-inf, inf)
     has_threshold = True  # or else it describes all the values, and k is n
-    parameters: Mapping[str, Answer] = MappingProxyType({})  # of a fitted law, besides ξ
+    bound: float | None = None  # which a left tail cannot pass
     method: Recipe | None = None  # the estimator, if it has a path over k
-    warnings: Mapping[str, str] = MappingProxyType({})  # its own reasons for distrust
-    facts: tuple[str, ...] = ()  # and its own notes
+
+    @property
+    def threshold(self) -> float:
+        return self.record.level_after(self.k) if self.has_threshold else -inf
+
+    @property
+    def unbounded(self) -> "Model":
+        """The fit to the values themselves, before any bound was imposed."""
+        return self
 
     @cached_property
-    def tail(self) -> Upper:
-        """The tail beyond the threshold. A ValueError says why if there is none."""
+    def ci(self) -> tuple[float, float]:
+        """The interval for ξ."""
         raise NotImplementedError
+
+    @cached_property
+    def best(self) -> Curves:
+        """The quantile curves whose median is the estimate. A ValueError says why there is none."""
+        raise NotImplementedError
+
+    @cached_property
+    def tail(self) -> Tail:
+        """The same with intervals."""
+        raise NotImplementedError
+
+    @property
+    def parameters(self) -> Mapping[str, Answer]:
+        """Those of a fitted law, besides ξ."""
+        return {}
+
+    @property
+    def warnings(self) -> Mapping[str, str | None]:
+        """The model's own reasons for distrust, by key."""
+        return {}
+
+    @property
+    def facts(self) -> tuple[str, ...]:
+        """The model's own notes."""
+        return ()
+
+    def settle(self) -> None:
+        """Compute at once any interval that could fail, or come out otherwise, if it were left."""
 
 
 def checked_level(record: Record, k: int, usable: int, origin: float) -> int:

@@ -35,7 +35,7 @@ class Answer(NamedTuple):
     high: float
 
 
-class Upper(Protocol):
+class Tail(Protocol):
     """The questions that a fitted tail answers. A chance is that of one value exceeding."""
 
     def level(self, chance: float) -> Answer: ...
@@ -69,7 +69,7 @@ def quadrature() -> tuple[Array, Array]:
     return (nodes + 1) * _REACH / 2, weights * _REACH / 2
 
 
-class Tail:
+class TailOfCurves:
     """The upper tail of n values. The curves pass through the value with `anchor` above it.
 
     Clusters or censoring make the variance of that count `ratio` times the binomial one.
@@ -93,15 +93,14 @@ class Tail:
         seen = max(chance, self._anchor / self._n)
         blur = np.exp(self._rank_errors * math.sqrt((1 - seen) / (self._n * seen)))
         with np.errstate(over="ignore"):
-            best = quantity(self._best, np.full((self._best.xi.size, 1), chance))
             plausible = quantity(self._plausible, np.minimum(chance * blur, 1))
-        value = percentiles(best, 0.5)[0]
+        value = _median(quantity, self._best, chance)
         low, high = percentiles(plausible, self._outside)
         return Answer(value, min(low, value), max(high, value))
 
     def level(self, chance: float) -> Answer:
         """The level exceeded with this chance."""
-        return self._answer(lambda curves, at: curves.level(at)[:, 0], chance)
+        return self._answer(_level, chance)
 
     def shortfall(self, chance: float) -> Answer:
         """The mean of the values beyond that level, which is infinite for a curve with ξ ≥ 1."""
@@ -120,6 +119,20 @@ class Tail:
             beyond = self.level(math.exp(middle))[edge] > level
             low, high = (middle, high) if beyond else (low, middle)
         return math.exp(low)
+
+
+def median_level(curves: Curves, chance: float) -> float:
+    """The level exceeded with this chance, without an interval."""
+    return _median(_level, curves, chance)
+
+
+def _median(quantity: Callable[[Curves, Array], Array], curves: Curves, chance: float) -> float:
+    with np.errstate(over="ignore"):
+        return percentiles(quantity(curves, np.full((curves.xi.size, 1), chance)), 0.5)[0]
+
+
+def _level(curves: Curves, chance: Array) -> Array:
+    return curves.level(chance)[:, 0]
 
 
 def _mean_beyond(curves: Curves, chance: Array) -> Array:

@@ -30,9 +30,11 @@ def kernel_environment(book: Path, *, progress: bool, store: Path | None = None)
         os.environ["JUPYTER_PATH"] = os.pathsep.join(
             filter(None, [scratch, before.get("JUPYTER_PATH")])
         )
-        # A user's IPython profile or Matplotlib backend would change the outputs.
+        # A user's IPython profile, backend or warning filters would change the outputs, and
+        # optimisation would skip a chapter's assertions.
         os.environ["IPYTHONDIR"] = scratch
-        os.environ.pop("MPLBACKEND", None)
+        for name in ("MPLBACKEND", "PYTHONWARNINGS", "PYTHONOPTIMIZE"):
+            os.environ.pop(name, None)
         os.environ["EVILIB_RESULTS"] = str(results_folder(book))
         if not progress:
             os.environ["EVILIB_PROGRESS"] = "0"

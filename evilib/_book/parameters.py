@@ -14,7 +14,7 @@ from typing import Any
 
 import numpy as np
 
-from evilib._book import rules
+from evilib._book import limits, rules
 from evilib._core import checks
 
 _INJECTED = "# Parameters\n"  # how papermill starts the cell that it adds
@@ -68,26 +68,45 @@ def resolve(notebook: Any, given: Mapping[str, Any]) -> dict[str, Any]:
         raise ValueError("this chapter has no parameters.")
     # A notebook that came out of an earlier run keeps that run's values.
     earlier = {name: p.default for name, p in declared(notebook, "injected-parameters").items()}
-    return _checked(known, {**earlier, **given})
+    code = (cell.source for cell in notebook.cells if cell.cell_type == "code")
+    return _checked(known, {**earlier, **given}, limits.declared(code))
 
 
-def of_session(history: Sequence[str], namespace: Mapping[str, Any]) -> dict[str, Any]:
-    """The same for a notebook that is running, from the code of its cells so far.
+def of_session(
+    history: Sequence[str], namespace: Mapping[str, Any], bounds: limits.Limits
+) -> dict[str, Any]:
+    """The same for a notebook that is running, from the code of its cells so far."""
+    known, injected = _in_history(history)
+    if known.keys() >= bounds.keys():
+        names = [*known, *injected] if known else []
+        given = {name: _respelt(name, namespace.get(name), known) for name in names}
+        return _checked(known, given, bounds)
+    # A reader has put a calculation in the cell, so it has no defaults to go by. The limits hold.
+    limits.check_names(bounds, [name for name in namespace if not name.startswith("_")])
+    for name, own in bounds.items():
+        limits.check(name, np.asarray(namespace[name]).tolist(), own)
+    return {}
 
-    A kernel sees no tags. It knows the parameters by their cell: plain values, all with comments.
+
+def _in_history(history: Sequence[str]) -> tuple[dict[str, Parameter], list[str]]:
+    """The parameters, and the names that papermill set. A kernel sees no tags.
+
+    Their cell is the longest one of plain values before the first check, or a later one with
+    mostly the same names, which is an edit of it.
     """
     known: dict[str, Parameter] = {}
     injected: list[str] = []
+    checked = False
     for source in history:
+        checked |= limits.CALL in source
         with suppress(SyntaxError, ValueError):
             found = _assignments(source)
-            if found and all(parameter.comment for parameter in found.values()):
-                if known.keys() <= found.keys() or len(known.keys() & found) > len(known) / 2:
-                    known = found
-            elif source.startswith(_INJECTED):
+            edited = len(known.keys() & found) > len(known) / 2
+            if source.startswith(_INJECTED) and known:
                 injected = list(found)
-    names = [*known, *injected] if known else []
-    return _checked(known, {name: _respelt(name, namespace.get(name), known) for name in names})
+            elif edited or (len(found) > len(known) and not checked):
+                known = found
+    return known, injected
 
 
 def _respelt(name: str, value: Any, known: Mapping[str, Parameter]) -> Any:
@@ -100,17 +119,20 @@ def _respelt(name: str, value: Any, known: Mapping[str, Parameter]) -> Any:
     return Word(value) if isinstance(value, str) else value
 
 
-def _checked(known: Mapping[str, Parameter], given: Mapping[str, Any]) -> dict[str, Any]:
+def _checked(
+    known: Mapping[str, Parameter], given: Mapping[str, Any], bounds: limits.Limits
+) -> dict[str, Any]:
+    limits.check_names(bounds, known)
     values = {}
     for name, value in given.items():
         parameter = known[checks.one_of("parameter", name, known)]
         values[name] = _read(name, value, parameter.default)
         if values[name] is not None:
-            rules.check(name, values[name], parameter.comment)
+            limits.check(name, values[name], bounds.get(name, {}))
+            rules.check(name, values[name])
     together = {name: parameter.default for name, parameter in known.items()} | values
     rules.check_together(together)
-    for name, parameter in known.items():
-        rules.check_positives(name, parameter.comment, together)
+    limits.check_together(together, bounds)
     return values
 
 

@@ -12,9 +12,9 @@ from typing import Any
 
 import pandas as pd
 
-from evilib._analysis.summary import with_interval
+from evilib._analysis.quantity import with_interval
 from evilib._choice.rules import RULES
-from evilib._reading.dates import ORDERS
+from evilib._reading.dates.spellings import ORDERS
 from evilib._reading.file_estimate import FileEstimate, estimate_file, question
 from evilib._reading.transform import TRANSFORMS
 

@@ -3,10 +3,10 @@
 import argparse
 import sys
 from collections.abc import Sequence
-from importlib.metadata import version
 
 from evilib._commands import book, estimate, lab, notebooks, refresh, reproduce, run
 from evilib._commands.console import print_anything
+from evilib._core.version import __version__
 
 _COMMANDS = (estimate, run, book, lab, notebooks, reproduce, refresh)
 
@@ -15,7 +15,7 @@ def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="evilib", description="Estimate the extreme value index; run and build the book."
     )
-    parser.add_argument("--version", action="version", version=f"evilib {version('evilib')}")
+    parser.add_argument("--version", action="version", version=f"evilib {__version__}")
     commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
     for module in _COMMANDS:
         name = module.__name__.rpartition(".")[2]

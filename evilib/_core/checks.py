@@ -63,6 +63,24 @@ def finite(x: ArrayLike) -> Array:
     return data
 
 
+def same_order(name: str, beside: Any, x: Any) -> None:
+    """Rows are paired by position, so refuse a Series whose labels show another order than x's.
+
+    They may be x's own labels, or its values, as in the result of `value_counts`.
+    """
+    if not isinstance(beside, pd.Series):
+        return
+    labels = beside.index
+    orders = [x.index] if isinstance(x, pd.Series) else []
+    values = pd.Index(numbers(x))
+    if any(map(labels.equals, [*orders, values])):
+        return
+    if values.is_unique and not labels.isin(range(labels.size)).all():  # not just row numbers
+        orders.append(values)
+    if any(order.isin(labels).all() for order in orders):
+        raise ValueError(f"{name} has the rows of the data in another order; sort both alike")
+
+
 def real(name: str, value: Any, above: float = -math.inf, below: float = math.inf) -> float:
     """A finite number strictly between two bounds."""
     if isinstance(value, Real) and not isinstance(value, bool) and above < float(value) < below:

@@ -7,7 +7,6 @@ uncensored share of the top k gives the ξ of the real one (Einmahl, Fils-Villet
 
 import warnings
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -33,9 +32,7 @@ def checked_flags(censored: ArrayLike, x: ArrayLike) -> Flags:
             f"censored must hold one true or false for each of the {np.size(x):,} values, and its "
             f"shape is {flags.shape}; for a limit, pass censored=x >= limit"
         )
-    both_indexed = isinstance(x, pd.Series) and isinstance(censored, pd.Series)
-    if both_indexed and _reordered(x, censored):
-        raise ValueError("censored has the rows of the data in another order; sort both alike")
+    checks.same_order("censored", censored, x)
     valid = pd.Series(flags).isin([0, 1]).to_numpy()
     if not valid.all():
         raise ValueError(
@@ -45,10 +42,6 @@ def checked_flags(censored: ArrayLike, x: ArrayLike) -> Flags:
     if (flags := flags.astype(bool)).all():
         raise ValueError("every value is censored; censored is true where the real one is larger")
     return flags
-
-
-def _reordered(x: Any, censored: Any) -> bool:
-    return not x.index.equals(censored.index) and bool(x.index.isin(censored.index).all())
 
 
 def in_descending_order(data: Array, flags: Flags) -> Flags:

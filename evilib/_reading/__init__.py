@@ -1,12 +1,10 @@
 """From a user's file to a series, with an account of every row left out.
 
-1. `source` opens and unpacks the file. `text`, `workbook` or `parquet` cuts it into rows, and
-   `sections` keeps those of one table.
-2. `header` and `layout` find where the data start. `choice` and `date_column` find the columns.
-3. `walk` goes down the rows, with `cells`, `units` and `dates` for what the cells hold, `beside`
-   for the other columns and `totals` for the summary rows. `records` directs these three steps,
-   and has `tabulated` and `codes` look for rows that are not observations.
-4. `order` puts the rows in date order, and `series` applies the `transform`.
+1. `formats` opens the file, and cuts it into rows of cells.
+2. `table` finds the header and the column, and goes down the rows. `dates` reads their dates.
+3. `guards` stops where the rows seem not to be observations, or their order is in doubt.
+4. `series` puts the rows in date order, and applies the `transform`.
 
-`column` (`read_column`) stops after step 3. `file_estimate` (`estimate_file`) goes on to the fit.
+`reader` directs the first three steps, and returns `records`. `column` (`read_column`) stops there,
+and `file_estimate` (`estimate_file`) goes on to the fit.
 """

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from evilib._core.checks import Array
-from evilib._reading.records import Options, read_records
-from evilib._reading.source import Source
+from evilib._reading.formats.source import Source
+from evilib._reading.reader import Options, read_records
 
 
 @dataclass(frozen=True, eq=False)

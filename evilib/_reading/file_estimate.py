@@ -11,14 +11,16 @@ import numpy as np
 import pandas as pd
 
 from evilib._analysis.estimate import estimate
-from evilib._analysis.fit import Estimate, Quantity
+from evilib._analysis.quantity import Quantity
+from evilib._analysis.result import Estimate
 from evilib._core import checks
 from evilib._estimators.method import MethodLike
+from evilib._reading.formats.source import Source
+from evilib._reading.guards.row_order import split
 from evilib._reading.notes import listed, option, quoted
-from evilib._reading.order import split
-from evilib._reading.records import Options, Records, read_records
+from evilib._reading.reader import Options, read_records
+from evilib._reading.records import Records
 from evilib._reading.series import series_of
-from evilib._reading.source import Source
 from evilib._reading.transform import CHANGES, transform_name
 
 _SHARED = ("tail", "level", "dependence", "lower", "q")

@@ -7,9 +7,9 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from evilib._core.checks import Array
-from evilib._reading.date_column import Times
+from evilib._reading.dates.date_column import Times
+from evilib._reading.guards.row_order import Arrangement, Rows, arranged
 from evilib._reading.notes import option
-from evilib._reading.order import Arrangement, Rows, arranged
 from evilib._reading.records import Records
 from evilib._reading.transform import CHANGES, transform
 

@@ -1,12 +1,11 @@
 """Running pieces here, in a pool of processes or on a cluster, with results in a fixed order."""
 
-import functools
 import os
 import warnings
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import CancelledError, Executor, Future
-from contextlib import suppress
+from collections.abc import Generator, Iterator, Sequence
+from concurrent.futures import CancelledError, Executor, Future, ThreadPoolExecutor
+from contextlib import closing, suppress
 from typing import Any
 
 import loky
@@ -15,7 +14,7 @@ from tqdm import tqdm
 
 from evilib._core import checks
 from evilib._simulation import library, tally
-from evilib._simulation.parcel import Parcel
+from evilib._simulation.parcel import Job, Parcel, Unreliable
 from evilib._simulation.pool import Pool
 from evilib._simulation.store import Store
 
@@ -98,8 +97,8 @@ def progress_bar(samples: int, title: str) -> tqdm:
 
 
 def in_order(
-    work: Callable[[Any], Any],
-    pieces: Iterable[Any],
+    job: Job,
+    pieces: Sequence[Any],
     executor: Executor | None,
     *,
     piece_bytes: float,
@@ -107,48 +106,58 @@ def in_order(
 ) -> Iterator[tuple[Any, Any]]:
     """Yield each piece with its result, from the store if it is there.
 
-    Only memory limits the pieces under way: if the first is slow, all the others wait here.
+    If the workers turn out to be unreliable, the pieces that are left are computed here.
     """
+    done, doubt = 0, None
+    if executor is not None and pieces:
+        try:
+            with closing(_on_workers(job, pieces, executor, piece_bytes, store)) as results:
+                for result in results:
+                    yield pieces[done], result
+                    done += 1
+        except Unreliable as error:
+            doubt = error
+    for piece in pieces[done:]:
+        if (result := _stored(piece, store)) is None:
+            result = job.work(piece)
+            _keep(piece, result, store)
+        if doubt:  # only now, so that a plain mistake in the code raises its error and no more
+            warnings.warn(f"this runs on one core, in your own process: {doubt}", stacklevel=3)
+            doubt = None
+        yield piece, result
+
+
+def _on_workers(
+    job: Job, pieces: Sequence[Any], executor: Executor, piece_bytes: float, store: Store | None
+) -> Generator[Any, None, None]:
+    """Only memory limits the pieces under way: if the first is slow, all the others wait here."""
     room = psutil.virtual_memory().available / 4
     ahead = min(_MOST_AHEAD, max(2, room // piece_bytes))
-    parcel = functools.cache(lambda: Parcel(work))
+    parcel = Parcel(job, for_threads=isinstance(executor, ThreadPoolExecutor))
     waiting: deque[tuple[Any, Any, Future | None]] = deque()
     warned: set[str] = set()
 
     def start(piece: Any) -> tuple[Any, Any, Future | None]:
-        stored = store.get(piece) if store else None
-        if stored is not None:
-            tally.add(stored=True)
+        if (stored := _stored(piece, store)) is not None:
             return piece, stored, None
-        if store:
-            store.require_writable()
-        if executor is None:
-            return piece, keep(piece, work(piece), library.VERSIONS), None
         try:
-            return piece, None, executor.submit(parcel().task, piece)
+            return piece, None, executor.submit(parcel.task, piece)
         except Exception as error:  # Dask raises a plain Exception
             raise _lost(str(error)) from error
 
-    def keep(piece: Any, result: Any, versions: str) -> Any:
-        tally.add(stored=False)
-        if versions == library.VERSIONS:
-            if store:
-                store.put(piece, result)
-        elif versions not in warned:
-            warned.add(versions)
-            _warn_of(versions, stored=store is not None)
-        return result
-
-    def finish() -> tuple[Any, Any]:
+    def finish() -> Any:
         piece, result, future = waiting[0]
         if future is not None:
             try:
-                versions, result = parcel().open(_awaited(future))
+                versions, result = parcel.open(_awaited(future))
             except CancelledError as error:
                 raise _lost("its pieces were cancelled") from error
-            keep(piece, result, versions)
+            if versions not in (library.VERSIONS, *warned):
+                warned.add(versions)
+                _warn_of(versions, stored=store is not None)
+            _keep(piece, result, store if versions == library.VERSIONS else None)
         waiting.popleft()
-        return piece, result
+        return result
 
     try:
         for piece in pieces:
@@ -160,6 +169,23 @@ def in_order(
     except BaseException:
         _abandon(executor, [future for _, _, future in waiting if future])
         raise
+
+
+def _stored(piece: Any, store: Store | None) -> Any:
+    """The piece's result, or None once it is clear that the store could take it."""
+    if store is None:
+        return None
+    if (result := store.get(piece)) is None:
+        store.require_writable()
+    else:
+        tally.add(stored=True)
+    return result
+
+
+def _keep(piece: Any, result: Any, store: Store | None) -> None:
+    tally.add(stored=False)
+    if store:
+        store.put(piece, result)
 
 
 def _awaited(future: Future) -> Any:

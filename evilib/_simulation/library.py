@@ -10,6 +10,7 @@ import pandas as pd
 import scipy
 
 from evilib._core.home import PACKAGE
+from evilib._core.version import __version__
 
 _PRESENTATION = {"_book", "_bundle", "_commands", "explore", "lesson.py", "plots.py", "tables.py"}
 _BEHIND_SUMS = ("_core/", "_estimators/", "parents/", "_simulation/experiment.py")
@@ -36,8 +37,9 @@ def _hash(*starts: str) -> str:
 CODE = _hash("")
 SUMS_CODE = _hash(*_BEHIND_SUMS)
 VERSIONS = f"NumPy {np.__version__}, SciPy {scipy.__version__}, pandas {pd.__version__}"
+RELEASE = f"evilib {__version__}"
 
-_first_seen: dict[str, list[object]] = {}
+_last_seen: dict[str, list[object]] = {}
 
 
 def _loaded(module: ModuleType) -> list[object]:
@@ -47,15 +49,15 @@ def _loaded(module: ModuleType) -> list[object]:
 
 
 def reloaded() -> str | None:
-    """A file of the library that was edited and loaded again, so that the hashes are untrue."""
+    """A file of the library that was loaded after an edit, so that the hashes are untrue."""
     for name, digest in _SOURCES.items():
         dotted = "evilib/" + name.removesuffix(".py")
         if module := sys.modules.get(dotted.removesuffix("/__init__").replace("/", ".")):
             now = _loaded(module)
-            before = _first_seen.setdefault(name, now)
-            renewed = list(map(id, now)) != list(map(id, before))
-            if renewed and hashlib.sha256(_read(PACKAGE / name)).digest() != digest:
-                return name
+            if list(map(id, now)) != list(map(id, _last_seen.get(name, []))):
+                if hashlib.sha256(_read(PACKAGE / name)).digest() != digest:
+                    return name
+                _last_seen[name] = now
     return None
 
 

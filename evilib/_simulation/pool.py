@@ -2,6 +2,7 @@
 
 import os
 import signal
+import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
@@ -21,8 +22,10 @@ class Pool(Executor):
     """Loky's pool, which needs no `if __name__ == "__main__"` and stays warm between runs."""
 
     def __init__(self, workers: int, env: dict[str, str] = _ONE_THREAD) -> None:
+        # Workers inherit these as they start. Loky starts new ones if any argument has changed.
+        surroundings = hash((os.getcwd(), tuple(sys.path), frozenset(os.environ.items())))
         self._pool = loky.get_reusable_executor(
-            workers, timeout=60, env=env, initializer=_serve, initargs=(os.getpid(),)
+            workers, timeout=60, env=env, initializer=_serve, initargs=(os.getpid(), surroundings)
         )
 
     def submit(self, function: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future:
@@ -70,7 +73,7 @@ def _deaf_children() -> Iterator[None]:
         signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
-def _serve(parent: int) -> None:
+def _serve(parent: int, surroundings: int) -> None:
     """Leave Ctrl-C to the parent, and watch it: a killed parent cannot stop its workers."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=_leave_with, args=(parent,), daemon=True).start()

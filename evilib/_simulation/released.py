@@ -1,10 +1,9 @@
-"""Resuming from a store in format 1, whose keys carry a hash of code that has since changed.
+"""Resuming from the pieces of an earlier release, whose keys carry a hash of other code.
 
-The hash cannot say whether the numbers changed too. So one of the experiment's pieces is computed
-again, and the others are used only if it comes out the same.
+The hash cannot say whether the numbers changed too. So one piece is computed again, and the others
+are used only if it comes out the same.
 """
 
-import functools
 import os
 import re
 from collections import defaultdict
@@ -13,64 +12,61 @@ from pathlib import Path
 
 import numpy as np
 
+from evilib._simulation import library
 from evilib._simulation.experiment import Experiment, Piece
 from evilib._simulation.store import Store, read
 
+# Format 1 names only the hash, and the first release of format 2 has no number.
 _KEY = re.compile(
-    r"(\w{64}) (.*) (sums|fewest_positives) "
-    r"Piece\(group=(\d+), part=(\d+), runs=(\d+), positives=(\d+|None)\)"
+    r"(?P<writer>(evilib \S+ )?\w{64}( NumPy \S+ SciPy \S+ pandas \S+)?) "
+    r"(?P<job>.*) (?P<piece>(Piece|range)\(.*\))"
 )
 _ROUNDING = 1e-9
 
-Files = dict[tuple[str, Piece], Path]
+Files = dict[str, Path]  # by piece
+
+# By file name, which is a hash of the key.
+_keys: dict[str, re.Match[str] | None] = {}
+
+
+def earlier_pieces(folder: str | os.PathLike[str], job: str) -> dict[str, Files]:
+    """The pieces of this job that other releases wrote, for each code that wrote some."""
+    found: dict[str, Files] = defaultdict(dict)
+    for file in sorted(Path(folder).expanduser().glob("v[12]/*.npz"), key=str):
+        if file.name not in _keys and (text := read(file, "key")) is not None:
+            _keys[file.name] = _KEY.fullmatch(str(text))
+        key = _keys.get(file.name)
+        if key and key["job"] == job and not key["writer"].startswith(f"{library.RELEASE} "):
+            found[key["writer"]][key["piece"]] = file
+    return found
 
 
 def adopt(
     folder: str | os.PathLike[str], experiment: Experiment, counts: Store, sums: Store
 ) -> None:
     """Let the two stores use the experiment's earlier pieces, if today's code agrees with them."""
-    earlier = Path(folder).expanduser() / "v1"
-    if not earlier.is_dir():
-        return
-    wanted = set(experiment.pieces())
-    by_code = _index(earlier.resolve(), earlier.stat().st_mtime_ns).get(experiment.description, {})
-    for every_file in by_code.values():
-        files = {
-            (kind, piece): file
-            for (kind, piece), file in every_file.items()
-            if Piece(piece.group, piece.part, piece.runs) in wanted
-        }
+    for writer, files in earlier_pieces(folder, sums.job).items():
         if _agrees(files, experiment, sums):
-            for (kind, piece), file in files.items():
-                (sums if kind == "sums" else counts).adopted[piece] = file
+            sums.adopted, counts.adopted = files, earlier_pieces(folder, counts.job)[writer]
             return
 
 
 def _agrees(files: Files, experiment: Experiment, sums: Store) -> bool:
     """Compare one piece of sums for each treatment of nonpositive values that the files hold."""
-    probes = {piece.positives is None: piece for kind, piece in files if kind == "sums"}
+    wanted, probes = set(experiment.pieces()), {}
+    for text in files:
+        piece = Piece(*map(int, re.findall(r"\d+", text)))
+        if piece._replace(positives=None) in wanted:
+            probes[piece.positives is None] = piece
     for piece in probes.values():
         today = sums.get(piece)
         if today is None:
             today = experiment.sums(piece)
             with suppress(OSError):  # the store may be read-only
                 sums.put(piece, today)
-        (stored,) = read(files["sums", piece], "result") or [np.empty(0)]
-        if stored.shape != today.shape:
+        stored = read(files[str(piece)], "result")
+        if stored is None or stored.shape != today.shape:
             return False
         if not np.allclose(stored, today, rtol=_ROUNDING, atol=1e-12 * piece.runs, equal_nan=True):
             return False
     return bool(probes)
-
-
-@functools.lru_cache(maxsize=4)
-def _index(folder: Path, modified: int) -> dict[str | None, dict[str, Files]]:
-    """The files by experiment, and then by the hash of the code that wrote them."""
-    index: dict[str | None, dict[str, Files]] = defaultdict(lambda: defaultdict(dict))
-    for file in sorted(folder.glob("*.npz")):
-        version, key = read(file, "format_version", "key") or (None, "")
-        if version == 1 and (match := _KEY.fullmatch(str(key))):
-            code, description, kind, group, part, runs, positives = match.groups()
-            cut = None if positives == "None" else int(positives)
-            index[description][code][kind, Piece(int(group), int(part), int(runs), cut)] = file
-    return index

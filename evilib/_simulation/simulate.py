@@ -12,7 +12,8 @@ from evilib._core.sample import port_size
 from evilib._estimators.method import MethodLike, as_method, as_recipe
 from evilib._estimators.recipe import Recipe
 from evilib._simulation import engine, library, released
-from evilib._simulation.experiment import Experiment
+from evilib._simulation.experiment import Experiment, Piece
+from evilib._simulation.parcel import Job
 from evilib._simulation.result import Simulation
 from evilib._simulation.store import Store
 from evilib.parents import Parent
@@ -22,6 +23,7 @@ Methods = MethodLike | Iterable[MethodLike] | Mapping[str, MethodLike]
 
 # About a second's work, counted in estimates.
 _LONG_JOB = 50_000_000
+_TRIAL = Piece(group=0, part=0, runs=1)
 
 
 def simulate(
@@ -39,7 +41,8 @@ def simulate(
 ) -> Simulation:
     """Apply estimators to `runs` × `replicates` samples of size n, at every level k.
 
-    All methods see the same samples, and the numbers do not depend on `workers` or `executor`.
+    All methods see the same samples, and the numbers do not depend on `workers` or `executor`:
+    where workers could give others, the run stays in this process, and a warning says why.
     A level counts for a method only if every sample gave an estimate there, so a method cannot
     gain by failing on its hardest samples.
 
@@ -94,20 +97,20 @@ def simulate(
     executor = engine.choose_executor(executor, workers)
     counts, totals = _stores(experiment, store)
 
-    pieces = experiment.pieces()
+    pieces = list(experiment.pieces())
     if nonpositive == "common":
         fewest = np.full(experiment.groups, n)
         for piece, positives in engine.in_order(
-            experiment.fewest_positives, experiment.pieces(), executor, piece_bytes=8, store=counts
+            Job(experiment.fewest_positives, _TRIAL), pieces, executor, piece_bytes=8, store=counts
         ):
             replicate = piece.group if replicates > 1 else slice(None)
             fewest[replicate] = np.minimum(fewest[replicate], positives)
-        pieces = (piece._replace(positives=int(fewest[piece.group])) for piece in pieces)
+        pieces = [piece._replace(positives=int(fewest[piece.group])) for piece in pieces]
 
     sums = np.zeros((experiment.groups, *experiment.piece_shape))
     with engine.progress_bar(samples, f"{experiment.parent}, n = {n}") as bar:
         for piece, part in engine.in_order(
-            experiment.sums, pieces, executor, piece_bytes=piece_bytes, store=totals
+            Job(experiment.sums, _TRIAL), pieces, executor, piece_bytes=piece_bytes, store=totals
         ):
             sums[piece.group] += part
             bar.update(piece.runs)
@@ -122,8 +125,8 @@ def _stores(
     description = experiment.description
     if not (description and (folder := engine.choose_folder(store))):
         return None, None
-    key = f"{library.SUMS_CODE} {library.VERSIONS} {description}"
-    counts, sums = Store(folder, f"{key} fewest_positives"), Store(folder, f"{key} sums")
+    counts = Store(folder, library.SUMS_CODE, f"{description} fewest_positives")
+    sums = Store(folder, library.SUMS_CODE, f"{description} sums")
     released.adopt(folder, experiment, counts, sums)
     return counts, sums
 

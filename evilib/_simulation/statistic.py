@@ -1,12 +1,9 @@
 """`sampling_distribution`: any function of a sample, over many samples."""
 
 import functools
-import hashlib
 import math
 import os
-import sys
 import time
-import warnings
 from collections.abc import Callable, Mapping
 from concurrent.futures import Executor
 from typing import Any
@@ -16,9 +13,8 @@ import pandas as pd
 
 from evilib._core import checks
 from evilib._core.checks import Array
-from evilib._simulation import engine, library, rows
-from evilib._simulation.store import Store
-from evilib._simulation.tracing import Trace, Untraceable
+from evilib._simulation import engine, row_store, tally
+from evilib._simulation.parcel import Job
 from evilib.parents import Parent
 from evilib.parents._names import as_parent
 
@@ -45,7 +41,7 @@ def sampling_distribution(
     needs from `rng`. The other arguments are those of `simulate`.
 
     Stored rows are used only while the statistic, and all the code and variables that it reaches,
-    are unchanged. A change to a file that it reads is noticed only if it alters the first row.
+    are unchanged. A change to a file that it reads is noticed only if it alters the first rows.
 
     Examples
     --------
@@ -62,61 +58,27 @@ def sampling_distribution(
     work = functools.partial(_rows, parent, n, statistic, checks.whole("seed", seed, least=0))
     engine.require_memory(100 * n + 500 * runs, "lower n or runs")
     folder = engine.choose_folder(store)
-    digest = _digest(work) if folder else None  # before the statistic can change its variables
-
-    # The first sample runs here: it shows mistakes at once, and whether a pool is worth starting.
-    started = time.thread_time()
-    found = work(range(1))
-    long_job = (time.thread_time() - started) * runs > _LONG_JOB_SECONDS
-    executor = engine.choose_executor(executor, engine.count_workers(workers, long_job=long_job))
-    kept = _RowStore.of(folder, digest, found) if folder and digest else None
+    before = row_store.look_at(work) if folder else None  # the statistic may change its variables
     # A longer run has both more pieces, to keep a cluster busy, and larger ones.
     step = max(1, math.isqrt(runs) // 4)
-    pieces = (range(first, min(first + step, runs)) for first in range(1, runs, step))
+    pieces = [range(first, min(first + step, runs)) for first in range(1, runs, step)]
+
+    # The first sample and the first piece always run here. They show mistakes at once, and whether
+    # a pool is worth starting. And workers and stored rows are checked against them.
+    started = time.thread_time()
+    found = work(range(min(1 + step, runs)))
+    long_job = (time.thread_time() - started) * runs / len(found) > _LONG_JOB_SECONDS
+    tally.add(stored=False)
+    executor = engine.choose_executor(executor, engine.count_workers(workers, long_job=long_job))
+    job = Job(work, range(len(found)), list(found))
+    kept = row_store.open_for(job, before, folder) if folder and before and pieces else None
     with engine.progress_bar(runs, f"{parent}, n = {n}") as bar:
-        bar.update()
+        bar.update(len(found))
         # Every row is kept in the end, so those that wait take no extra memory.
-        for piece, more in engine.in_order(work, pieces, executor, piece_bytes=1, store=kept):
+        for piece, more in engine.in_order(job, pieces[1:], executor, piece_bytes=1, store=kept):
             found += more
             bar.update(len(piece))
     return pd.DataFrame(found).rename_axis("run")
-
-
-def _digest(work: Callable[[range], list[dict]]) -> str | None:
-    try:
-        return Trace(work).digest
-    except Untraceable as error:
-        _not_stored(f"a change to the statistic could go unnoticed ({error})")
-        return None
-
-
-def _not_stored(reason: str) -> None:
-    warnings.warn(f"this run is not stored, and cannot resume: {reason}", stacklevel=4)
-
-
-class _RowStore(Store):
-    """A store whose pieces are lists of rows."""
-
-    @classmethod
-    def of(cls, folder: str | os.PathLike[str], digest: str, first: list[dict]) -> Store | None:
-        """The first row joins the key, as a witness of files and settings outside Python."""
-        try:
-            witness = hashlib.sha256(rows.encode(first).tobytes()).hexdigest()
-        except rows.Unstorable as error:
-            _not_stored(str(error))
-            return None
-        python = sys.implementation.cache_tag
-        return cls(folder, f"{library.CODE} {library.VERSIONS} {python} {digest} {witness} rows")
-
-    def get(self, piece: range) -> list[dict] | None:
-        stored = super().get(piece)
-        return None if stored is None else rows.decode(stored)
-
-    def put(self, piece: range, result: list[dict]) -> None:
-        try:
-            super().put(piece, rows.encode(result))
-        except rows.Unstorable as error:
-            warnings.warn(f"some rows are not stored: {error}", stacklevel=2)
 
 
 def _rows(parent: Parent, n: int, statistic: Statistic, seed: int, runs: range) -> list[dict]:

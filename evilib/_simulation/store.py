@@ -9,35 +9,43 @@ from typing import Any
 import numpy as np
 
 from evilib._core.atomic import replacing
+from evilib._simulation import library
 
 FORMAT_VERSION = 2
 
 
-def read(file: Path, *names: str) -> list[Any] | None:
-    """These arrays of a file, or None if it is missing or damaged. Zip files carry checksums."""
+def read(file: Path, name: str) -> Any:
+    """A piece's "key" or "result"; None if it is missing or damaged. Zip files carry checksums."""
     try:
         with file.open("rb") as stream:
             stored = np.lib.npyio.NpzFile(stream, allow_pickle=False)
-            return [stored[name] for name in names]
+            whole = file.name == _file_name(str(stored["key"]))
+            return stored[name] if whole and stored["format_version"] <= FORMAT_VERSION else None
     except (OSError, ValueError, KeyError, EOFError, RuntimeError, zipfile.BadZipFile):
         return None
+
+
+def _file_name(key: str) -> str:
+    return f"{hashlib.sha256(key.encode()).hexdigest()}.npz"
 
 
 class Store:
     """The pieces of one job: a file each, named by a hash of all that decides it.
 
+    `code` is a hash of the code that computes the pieces, and `job` describes what it computes.
+
     Attributes
     ----------
     adopted
-        The files of an earlier release that may stand in for a missing piece.
+        The files of an earlier release that may stand in for a missing piece, by its `str`.
     """
 
-    def __init__(self, folder: str | os.PathLike[str], description: str) -> None:
+    def __init__(self, folder: str | os.PathLike[str], code: str, job: str) -> None:
         self._top = Path(folder).expanduser()
         self._folder = self._top / f"v{FORMAT_VERSION}"
-        self._description = description
+        self.job, self._writer = job, f"{library.RELEASE} {code} {library.VERSIONS}"
         self._writable = False
-        self.adopted: dict[Any, Path] = {}
+        self.adopted: dict[str, Path] = {}
 
     def require_writable(self) -> None:
         """Fail before a piece is computed that could not be kept. A complete store is only read."""
@@ -51,17 +59,15 @@ class Store:
         self._writable = True
 
     def _locate(self, piece: Any) -> tuple[str, Path]:
-        key = f"{self._description} {piece}"
-        return key, self._folder / f"{hashlib.sha256(key.encode()).hexdigest()}.npz"
+        key = f"{self._writer} {self.job} {piece}"
+        return key, self._folder / _file_name(key)
 
     def get(self, piece: Any) -> Any:
         """The stored result, or None."""
-        key, file = self._locate(piece)
-        stored = read(file, "format_version", "key", "result")
-        if stored and stored[:2] == [FORMAT_VERSION, key]:
-            return stored[2]
-        stored = read(self.adopted[piece], "result") if piece in self.adopted else None
-        return stored[0] if stored else None
+        result = read(self._locate(piece)[1], "result")
+        if result is None and str(piece) in self.adopted:
+            return read(self.adopted[str(piece)], "result")
+        return result
 
     def put(self, piece: Any, result: Any) -> None:
         key, file = self._locate(piece)

@@ -1,7 +1,7 @@
 """Following a user's function to all the code and data that it can reach.
 
 The user's own code is what lives in a notebook, a script or a module that is not installed. It is
-followed into its globals, closures and imports. Installed code is known by name and version.
+followed into its globals, closures and imports. Installed code is known by name, and by its files.
 """
 
 import dis
@@ -19,6 +19,8 @@ from typing import Any
 
 import cloudpickle
 
+from evilib._simulation import packages
+
 _STANDARD_LIBRARY = Path(sysconfig.get_path("stdlib"))
 # Code that uses one of these can reach things that it does not name.
 _INDIRECT = {"globals", "eval", "exec", "__import__", "import_module"}
@@ -29,10 +31,26 @@ _BOOKKEEPING = {
     "__warningregistry__",
 }
 CACHED_FUNCTION = type(functools.cache(len))
+# Stores and workers compare the versions of these by other means.
+_KNOWN_PACKAGES = {"evilib", "numpy", "scipy", "pandas", *sys.stdlib_module_names}
+# A module keeps the name that it had in earlier releases, so that their stored rows are found.
+_FORMER_NAMES = {
+    "evilib._analysis.record.blocks": "evilib._analysis.blocks",
+    "evilib._analysis.record.clusters": "evilib._analysis.clusters",
+    "evilib._analysis.result": "evilib._analysis.fit",
+    "evilib._analysis.quantity": "evilib._analysis.fit",
+}
 
 
 class Untraceable(Exception):
     """The code reaches something that cannot be followed or copied."""
+
+
+class ModuleCopy:
+    """A user's module on a worker. Its attributes are the very globals of its functions."""
+
+    def __init__(self, variables: dict[str, Any]) -> None:
+        self.__dict__ = variables
 
 
 def is_own(name: str | None) -> bool:
@@ -74,12 +92,15 @@ class Trace:
         Those of them that are imported inside a function, by name.
     classes
         The user's classes that it met.
+    packages
+        The names of the other installed packages that it met.
     """
 
     def __init__(self, root: Any) -> None:
         self.modules: set[str] = set()
         self.imported: dict[str, ModuleType] = {}
         self.classes: list[type] = []
+        self.packages: set[str] = set()
         self._hash = hashlib.sha256()
         self._seen: dict[int, tuple[int, Any]] = {}
         try:
@@ -87,6 +108,11 @@ class Trace:
         except Exception as error:  # an object's own __reduce__ may raise anything
             raise Untraceable(str(error)) from error
         self.digest = self._hash.hexdigest()
+
+    def require_current_packages(self) -> None:
+        """Workers and later runs load a package from its files, so this process must match them."""
+        if name := packages.changed_since_start(self.packages):
+            raise Untraceable(f"the package {name} has changed since Python started; restart it")
 
     def _visit(self, value: Any) -> None:
         kind = type(value)
@@ -119,12 +145,13 @@ class Trace:
             yield value.co_argcount, value.co_posonlyargcount, value.co_kwonlyargcount
         elif isinstance(value, FunctionType):
             yield from self._function(value)
-        elif isinstance(value, ModuleType):
-            yield value.__name__
-            yield _contents(value) if self._owns(value.__name__) else _version(value.__name__)
+        elif isinstance(value, ModuleType | ModuleCopy):
+            yield (name := vars(value)["__name__"])
+            yield _contents(value) if self._owns(name) else self._version(name)
         elif isinstance(value, type):
-            yield value.__module__, value.__qualname__, _version(value.__module__)
-            if self._owns(value.__module__):
+            home = value.__module__
+            yield _FORMER_NAMES.get(home, home), value.__qualname__, self._version(home)
+            if self._owns(home):
                 self.classes.append(value)
                 yield type(value), value.__bases__, _contents(value)
         elif isinstance(value, CACHED_FUNCTION):
@@ -139,18 +166,27 @@ class Trace:
             self.modules.add(module or "__main__")
         return own
 
+    def _version(self, module: str | None) -> str:
+        top = (module or "").partition(".")[0]
+        if module and top not in _KNOWN_PACKAGES and not is_own(module):
+            self.packages.add(module if is_own(top) else top)  # a user's package may hold a binary
+        if top not in sys.modules:
+            return ""
+        # A new release of evilib is no change to the user's code.
+        return str(None if top == "evilib" else vars(sys.modules[top]).get("__version__"))
+
     def _function(self, function: FunctionType) -> Iterator[Any]:
         home = function.__globals__.get("__name__")
-        yield home, function.__qualname__
+        yield _FORMER_NAMES.get(home or "", home), function.__qualname__
         # A decorator's wrapper lives in one module, and takes the name of another.
         own, named_as_own = self._owns(home), self._owns(function.__module__)
         if not own:
-            yield _version(home)
+            yield self._version(home)
             if not named_as_own and _is_found_by_name(function):
                 return
         yield function.__code__, function.__defaults__, function.__kwdefaults__
         yield function.__closure__, vars(function)
-        steps = list(_instructions(function.__code__)) if own else []
+        steps = _instructions(function.__code__) if own else []
         for place, step in enumerate(steps):
             name = step.argval
             if step.opname in ("LOAD_GLOBAL", "LOAD_NAME") and name in function.__globals__:
@@ -165,8 +201,8 @@ class Trace:
     def _import(self, name: str, members: tuple[str, ...], package: str | None) -> Iterator[Any]:
         name = importlib.util.resolve_name(name, package)
         parts = name.split(".")
-        packages = [".".join(parts[: end + 1]) for end in range(len(parts))]
-        for each in [*packages, *(f"{name}.{member}" for member in members)]:
+        parents = [".".join(parts[: end + 1]) for end in range(len(parts))]
+        for each in [*parents, *(f"{name}.{member}" for member in members)]:
             with suppress(ImportError):  # an optional module, or a member that is no module
                 module = importlib.import_module(each)
                 if is_own(each) and each != "__main__":
@@ -181,17 +217,19 @@ class Trace:
             home = getattr(value, "__module__", None) or type(value).__module__
             if is_own(home) and type(value).__module__ != "typing":
                 raise Untraceable(f"{reduced} is known only by its name")
-            yield reduced, _version(home)
+            yield reduced, self._version(home)
         else:
             yield from (tuple(p) if isinstance(p, Iterator) else p for p in reduced)
 
 
-def _instructions(code: CodeType) -> Iterator[dis.Instruction]:
+@functools.lru_cache(maxsize=1024)  # a worker traces the same code after every piece
+def _instructions(code: CodeType) -> list[dis.Instruction]:
     """Of a function, and of the functions and comprehensions inside it."""
-    yield from (step for step in dis.get_instructions(code) if step.opname != "EXTENDED_ARG")
+    steps = [step for step in dis.get_instructions(code) if step.opname != "EXTENDED_ARG"]
     for constant in code.co_consts:
         if isinstance(constant, CodeType):
-            yield from _instructions(constant)
+            steps += _instructions(constant)
+    return steps
 
 
 def _is_indirect(step: dis.Instruction, before: dis.Instruction) -> bool:
@@ -210,8 +248,3 @@ def _is_found_by_name(function: FunctionType) -> bool:
 
 def _contents(holder: Any) -> tuple[tuple[str, Any], ...]:
     return tuple(item for item in vars(holder).items() if item[0] not in _BOOKKEEPING)
-
-
-def _version(module: str | None) -> str:
-    package = sys.modules.get((module or "").partition(".")[0])
-    return str(vars(package).get("__version__")) if package else ""

@@ -31,6 +31,9 @@ EXPERIMENT = """\
 import os
 from pathlib import Path
 
+from evilib import lesson
+
+lesson.check_parameters(globals(), sizes={"least": 12})
 print(repr(column), sizes, runs)
 if data_file:
     print(Path(data_file).read_text())

@@ -31,7 +31,7 @@ def test_no_lesson_cell_is_over_40_lines(name):
 def test_the_parameters_are_checked_before_they_are_used(name):
     first, second = code(name)[:2]
     assert "parameters" in tags(first)
-    before, call, _ = second.source.partition("lesson.check_parameters(globals())")
+    before, call, _ = second.source.partition("lesson.check_parameters(")
     assert call
     assert not re.search(r"(?m)^\w+ = ", before)
 
@@ -75,7 +75,7 @@ def test_the_companion_pages_stand_under_the_scorecard():
         ("competitive", {"parent": "lognormal(1)"}, "ξ > 0"),
         ("competitive", {"grid_parents": "lognormal(1)"}, "ξ > 0"),
         ("bootstrap", {"parents": "shifted(pareto(0.5),-3)", "sizes": "30"}, "positive values"),
-        ("censoring", {"parent": "shifted(pareto(0.5),-3)"}, "half of the time"),
+        ("censoring", {"parent": "shifted(pareto(0.5),-3)"}, "50% of the time"),
         ("censoring", {"limit_levels": "90"}, "below 1"),
         ("your-data", {"method": "mop"}, "mop needs p"),
         ("your-data", {"k": "50", "threshold": "10"}, "one of them"),
@@ -87,3 +87,10 @@ def test_the_companion_pages_stand_under_the_scorecard():
 def test_values_that_would_fail_later_are_refused_at_once(name, given, message):
     with pytest.raises(ValueError, match=message):
         parameters.resolve(CHAPTERS[name], {k: parameters.Word(v) for k, v in given.items()})
+
+
+@pytest.mark.parametrize("name", CHAPTERS)
+def test_a_chapter_that_reads_a_warning_switches_it_on(name):
+    source = "\n".join(cell.source for cell in code(name))
+    recordings = re.findall(r"catch_warnings\([^)]*record=True[^)]*\)", source)
+    assert [call for call in recordings if 'action="always"' not in call] == []

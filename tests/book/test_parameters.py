@@ -1,3 +1,5 @@
+import re
+
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -157,11 +159,37 @@ def test_the_real_chapters_explain_and_accept_their_own_parameters(name):
         (["estimator", "broken.py:f"], "line 2 of broken.py"),
     ],
 )
-def test_values_are_checked_against_each_other_and_the_comments(
+def test_values_are_checked_against_each_other_and_the_limits(
     book, add_chapter, refused, pairs, message
 ):
     lines = ["method = 'auto'", "p = None", "k = 'auto'", "estimator = None", "layer = []"]
-    add_chapter("own", "\n".join([*lines, "parent = 'gp(0.5)'  # with ξ ≥ -0.5 and ξ < 1"]))
+    check = (
+        "%matplotlib inline\ncheck_parameters(globals(), parent={'xi_least': -0.5, 'xi_below': 1})"
+    )
+    add_chapter("own", "\n".join([*lines, "parent = 'gp(0.5)'"]), check)
     (book / "mine.py").write_text("def halfway(sample): ...")
     (book / "broken.py").write_text("\ndef f(:")
     assert message in refused("run", "own", "-p", *pairs)
+
+
+@pytest.mark.parametrize(
+    ("name", "given", "message"),
+    [
+        ("reduced-bias", {"sizes": [29]}, "at least 30"),
+        ("competitive", {"parent": "normal()"}, "needs ξ > 0"),
+        ("theory", {"parent": "loggamma(1,2)"}, "needs ρ < 0"),
+        ("censoring", {"parent": "shifted(pareto(1),-9)"}, "positive at least 50% of the time"),
+        ("bootstrap", {"parents": ["shifted(pareto(1),-99)"]}, "fewer than 15 positive values"),
+    ],
+)
+def test_the_real_chapters_limits_do_not_rest_on_their_comments(name, given, message):
+    chapter = notebook.read(locate.chapters(HOME)[name])
+    (cell,) = (cell for cell in chapter.cells if "parameters" in notebook.tags(cell))
+    cell.source = re.sub("#.*", "", cell.source)
+    with pytest.raises(ValueError, match=message):
+        parameters.resolve(chapter, given)
+
+
+def test_a_calculated_limit_is_refused(add_chapter, refused):
+    add_chapter("odd", "runs = 5", "lesson.check_parameters(globals(), runs={'least': 2 + 2})")
+    assert "plain values" in refused("run", "odd")

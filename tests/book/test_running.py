@@ -216,6 +216,15 @@ def test_an_error_in_a_users_estimator_shows_its_file_and_line(book, add_chapter
     assert "NameError" in message and "mine.py, line 2: return undefined" in message
 
 
+def test_the_users_python_settings_do_not_reach_a_chapter(book, add_chapter, monkeypatch):
+    monkeypatch.setenv("PYTHONWARNINGS", "ignore")
+    monkeypatch.setenv("PYTHONOPTIMIZE", "1")
+    code = "with warnings.catch_warnings(record=True) as caught:\n    warnings.warn('heard')"
+    add_chapter("own", "runs = 5", "import warnings", code, "print(caught[0].message, __debug__)")
+    assert main(["run", "own", "-o", "a.ipynb"]) == 0
+    assert printed(book / "a.ipynb") == "heard True\n"
+
+
 def test_plain_papermill_takes_one_value_for_a_list(book, add_chapter):
     check = "from evilib import lesson\nlesson.check_parameters(globals())\nprint(sizes)"
     path = add_chapter("own", "sizes = [50, 100]  # sample sizes", check)

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 
 import evilib
-from evilib._reading.records import Options, read_records
+from evilib._reading.reader import Options, read_records
 from evilib._reading.series import series_of
 
 CASES = Path(__file__).with_name("cases")

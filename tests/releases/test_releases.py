@@ -6,15 +6,17 @@ import shutil
 from functools import cache
 from pathlib import Path
 from types import SimpleNamespace
+from unittest import mock
 
 import numpy as np
 import pandas as pd
 import pytest
+from packaging.version import Version
 
 import evilib
-from evilib._book import notebook, parameters
+from evilib._book import notebook, parameters, progress
 from evilib._estimators.recipe import Recipe
-from evilib._simulation import library
+from evilib._simulation import library, rows
 from evilib._simulation.experiment import Experiment
 
 HERE = Path(__file__).parent
@@ -22,9 +24,17 @@ today = SimpleNamespace(**runpy.run_path(str(HERE / "record.py")))
 _POSITIONAL = ("POSITIONAL_ONLY", "POSITIONAL_OR_KEYWORD")
 
 
-@pytest.fixture(params=sorted(file.parent.name for file in HERE.glob("*/record.json")))
+FOLDERS = sorted(file.parent for file in HERE.glob("*/record.json"))
+
+
+@pytest.fixture(params=FOLDERS, ids=lambda folder: folder.name)
 def folder(request):
-    return HERE / request.param
+    return request.param
+
+
+def releases_with(name):
+    found = [folder for folder in FOLDERS if (folder / name).exists()]
+    return pytest.mark.parametrize("release", found, ids=lambda folder: folder.name)
 
 
 @cache
@@ -58,6 +68,14 @@ def broken_calls(before, now):
 def test_a_changed_signature_is_noticed(changed, broken):
     before = today.arguments_of(lambda x, y=1, *, z=2: 0)
     assert list(broken_calls(before, today.arguments_of(changed))) == broken
+
+
+def test_each_release_has_a_number_of_its_own():
+    # The first two were both 0.1.0, and the first did not record it.
+    numbers = [recorded(folder)["versions"].get("evilib") for folder in FOLDERS]
+    earlier = sorted(map(Version, filter(None, numbers)))
+    assert len(set(earlier)) == len(earlier) == len(FOLDERS) - 1
+    assert Version(evilib.__version__) > earlier[-1]
 
 
 def test_names_and_arguments(folder):
@@ -145,6 +163,44 @@ def test_changed_code_takes_nothing_from_a_released_store(folder, tmp_path, monk
     else:
         monkeypatch.setattr(evilib.parents.EV, "isf", lambda *given: isf(*given) + 0.5)
     assert curves(store=store).equals(curves())
+
+
+@pytest.fixture
+def stored_rows(release, tmp_path):
+    if not today.surroundings().items() <= recorded(release)["versions"].items():
+        pytest.skip("stored rows belong to one version of Python and of each package")
+    return shutil.copytree(release / "rows", tmp_path / "rows")
+
+
+@releases_with("rows")
+def test_stored_rows_are_used_and_the_user_is_told(stored_rows, monkeypatch):
+    expected = today.stored_rows()
+    monkeypatch.setattr(np, "savez", lambda *_, **__: pytest.fail("computed again"))
+    monkeypatch.setattr(Path, "mkdir", mock.Mock(side_effect=PermissionError))  # a read-only store
+    with pytest.warns(UserWarning, match="rows that another release of evilib stored"):
+        pd.testing.assert_frame_equal(today.stored_rows(store=stored_rows), expected, rtol=1e-9)
+
+
+@releases_with("rows")
+def test_stored_rows_that_today_would_differ_are_not(stored_rows, monkeypatch, recwarn):
+    decode = rows.decode
+    monkeypatch.setattr(rows, "decode", lambda data: [row | {"xi": 9.0} for row in decode(data)])
+    assert today.stored_rows(store=stored_rows).equals(today.stored_rows()) and not recwarn
+
+
+@releases_with("timelines.json")
+def test_timelines_open_whole_and_are_kept(release, tmp_path):
+    stored = json.loads((release / "timelines.json").read_text("utf-8"))
+    file = Path(shutil.copy(release / "timelines.json", tmp_path))
+    # The released scale of one chapter, whose timeline is found by a hash of these values.
+    scale = {"likelihood": {"runs": 500}, "new": {}}
+    shown = progress.Progress(scale, file)
+    assert "(a guess)" in str(shown)
+    shown.start("new")
+    shown.advance(5, 3, 0)
+    shown.finish()
+    renewed = json.loads(file.read_text("utf-8"))
+    assert renewed.pop("new")["seconds"] == 5 and renewed == stored
 
 
 def leaves(value, where=()):

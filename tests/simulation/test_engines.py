@@ -6,14 +6,21 @@ import os
 import subprocess
 import sys
 import threading
+import time
 import uuid
+import warnings
 from concurrent.futures import Future, ProcessPoolExecutor, ThreadPoolExecutor
+from pathlib import Path
 
+import numpy as np
+import pandas as pd
 import pytest
 
 import evilib
 from evilib import lesson
 from evilib._simulation import library
+
+pytestmark = pytest.mark.filterwarnings("error:this runs on one core")
 
 METHODS = {"ch": "corrected_hill", "gppwm": "gppwm", "own": lambda s: s.log_excesses.mean / 2}
 
@@ -109,8 +116,9 @@ def statistic(x, rng):
     return dict(found=Found(helper.factor()))
 
 def setting(x, rng):
-    helper.FACTOR = x[0]
-    return dict(same=helper.factor() == x[0])
+    before, helper.FACTOR = helper.FACTOR, x[0]
+    seen, helper.FACTOR = helper.factor(), before
+    return dict(same=seen == x[0])
 
 def refusing(sample):
     raise Refused("no")
@@ -181,17 +189,135 @@ def test_a_module_and_its_functions_share_their_variables(write):
     ].all()
 
 
-def test_code_that_cannot_be_sent_whole_is_imported_afresh(tmp_path, monkeypatch):
+def helper_module(tmp_path, monkeypatch, text):
+    name = f"helper_{uuid.uuid4().hex}"
+    (tmp_path / f"{name}.py").write_text(text)
     monkeypatch.syspath_prepend(tmp_path)
-    text = (
-        "import threading\nLOCK = threading.Lock()\ndef f(x, rng):\n with LOCK: return dict(a={})"
+    return importlib.import_module(name)
+
+
+def told(engine, reason):
+    """Threads run the caller's own code, so most causes for a warning do not arise there."""
+    if isinstance(engine.get("executor"), ThreadPoolExecutor):
+        return warnings.catch_warnings(action="error")
+    return pytest.warns(UserWarning, match=f"in your own process.*{reason}")
+
+
+@pytest.mark.parametrize(
+    ("elsewhere", "reason"),
+    [
+        ("def other(table): return table.eval('a + b')", "other uses eval"),
+        ("with open(os.devnull) as LOG: pass", "cannot be sent"),
+        ("LOCK = threading.Lock()", "lock"),
+    ],
+)
+def test_code_that_cannot_be_sent_whole_runs_here(engine, tmp_path, monkeypatch, elsewhere, reason):
+    helper = helper_module(tmp_path, monkeypatch, f"import os, threading\nBY = 1\n{elsewhere}")
+    helper.BY = 2
+
+    def own(sample):
+        return helper.BY * sample.log_excesses.mean
+
+    with told(engine, reason):
+        assert mean("pareto(1)", own, **engine) == pytest.approx(2 * mean("pareto(1)", "hill"))
+    with told(engine, reason):
+        assert column(lambda x, rng: helper.BY, **engine) == [2] * 9
+
+
+def column(value, runs=9, **engine):
+    found = evilib.sampling_distribution(
+        "gp(1)", 5, lambda x, rng: {"a": value(x, rng)}, runs=runs, **engine
     )
-    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as executor:
-        for value in (1, 20):
-            (tmp_path / "locked.py").write_text(text.format(value))
-            locked = importlib.reload(importlib.import_module("locked"))
-            table = evilib.sampling_distribution("gp(1)", 5, locked.f, runs=3, executor=executor)
-            assert list(table["a"]) == [value] * 3
+    return list(found["a"])
+
+
+@pytest.mark.parametrize("changed", ["folder", "variable"])
+def test_workers_in_other_surroundings_change_nothing(engine, tmp_path, monkeypatch, changed):
+    def setting(x, rng):
+        return Path("c.txt").read_text() if changed == "folder" else os.environ.get("MY_SETTING")
+
+    assert column(lambda x, rng: 0, **engine) == [0] * 9  # so that the workers are warm
+    for text in "ab":
+        (tmp_path / text).mkdir()
+        (tmp_path / text / "c.txt").write_text(text)
+        if changed == "folder":
+            monkeypatch.chdir(tmp_path / text)
+        else:
+            monkeypatch.setenv("MY_SETTING", text)
+        # Our own pool starts afresh. Other workers are not ours to move.
+        quiet = warnings.catch_warnings(action="error")
+        with quiet if "workers" in engine else told(engine, "a worker (failed|gave other)"):
+            assert column(setting, store=tmp_path / "store", **engine) == [text] * 9
+        assert column(setting, store=tmp_path / "store", workers=1) == [text] * 9
+
+
+@pytest.mark.parametrize("rarely", [False, True])
+def test_a_generator_of_the_users_runs_on_as_in_one_process(engine, rarely):
+    def draws(**engine):
+        own = np.random.default_rng(0)
+        return column(lambda x, rng: 0 if rarely and x[0] < 9 else own.random(), 100, **engine)
+
+    with pytest.warns(UserWarning, match="in your own process.*changes a variable"):
+        found = draws(**engine)
+    expected = draws(workers=1)
+    assert len(set(found)) == len(set(expected)) > 5
+    assert not rarely or not any(expected[:3])  # so the trial alone would not have shown it
+    # Threads have already drawn from the generator itself, where workers draw from a copy.
+    assert found == expected or isinstance(engine.get("executor"), ThreadPoolExecutor)
+
+
+def test_so_does_one_in_an_estimator():
+    def jittered(workers):
+        own = np.random.default_rng(0)
+        return mean("gp(1)", lambda s: s.log_excesses.mean + own.random(), workers=workers)
+
+    with pytest.warns(UserWarning, match="changes a variable"):
+        assert jittered(2) == jittered(1)
+
+
+def test_numpys_global_generator_is_noticed():
+    def draws(workers):
+        np.random.seed(0)  # noqa: NPY002
+        return column(lambda x, rng: np.random.rand(), workers=workers)  # noqa: NPY002
+
+    with pytest.warns(UserWarning, match="a worker gave other numbers"):
+        assert draws(2) == draws(1)
+
+
+def test_a_patch_that_no_trace_can_see_is_noticed(monkeypatch):
+    before, isf = mean("pareto(1)", "hill"), evilib.parents.Pareto.isf
+    monkeypatch.setattr(evilib.parents.Pareto, "isf", lambda *given: isf(*given) ** 2)
+    with pytest.warns(UserWarning, match="a worker gave other numbers"):
+        assert mean("pareto(1)", "hill", workers=2) == pytest.approx(2 * before)
+
+
+def test_any_one_worker_that_differs_is_noticed(cluster, tmp_path):
+    def slow_setting(x, rng):
+        time.sleep(0.02)  # so that both workers take part
+        return os.environ.get("MY_SETTING")
+
+    odd = list(cluster.manager.nthreads())[1:]
+    cluster.manager.run(lambda: os.environ.update(MY_SETTING="odd"), workers=odd)
+    try:
+        with pytest.warns(UserWarning, match="a worker gave other numbers"):
+            executor = evilib.connect(cluster.scheduler_address)
+            assert column(slow_setting, 30, executor=executor, store=tmp_path) == [None] * 30
+    finally:
+        cluster.manager.run(lambda: os.environ.pop("MY_SETTING"), workers=odd)
+    assert column(slow_setting, 30, workers=1, store=tmp_path) == [None] * 30
+
+
+def test_rows_of_any_kind_pass_the_trial():
+    def rich(x, rng):
+        names, table = {"hill", "ppwm", "moment"}, pd.DataFrame({"x": x, "name": "a"})
+        return names, table, evilib.estimate(x, "hill", k=3).quantile(0.99), np.nan
+
+    assert repr(column(rich, workers=2)[-1][1:]) == repr(column(rich, workers=1)[-1][1:])
+
+
+def test_the_pieces_do_run_on_the_workers(tmp_path):
+    column(lambda x, rng: (tmp_path / str(os.getpid())).touch(), workers=2)
+    assert {file.name for file in tmp_path.iterdir()} > {str(os.getpid())}
 
 
 def test_pieces_under_way_do_not_follow_this_machines_cores():
@@ -298,10 +424,12 @@ def test_a_dead_scheduler_is_named():
 def test_dask_when_a_worker_dies(cluster, tmp_path):
     death, calls = tmp_path / "died", tmp_path / "calls"
 
+    caller = os.getpid()
+
     def fatal_once(sample):
         with calls.open("a") as log:
             log.write(".")
-        if calls.stat().st_size >= 3 and not death.exists():
+        if calls.stat().st_size >= 3 and not death.exists() and os.getpid() != caller:
             death.touch()
             os._exit(1)
         return sample.log_excesses.mean / 2

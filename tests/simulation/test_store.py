@@ -164,3 +164,16 @@ def test_a_full_disk_is_reported_with_its_path(tmp_path, monkeypatch):
         run(store=tmp_path)
     assert Path(caught.value.filename).is_relative_to(tmp_path)
     assert [file.name for file in tmp_path.rglob("*.*")] == ["README.txt"]
+
+
+def test_a_toolkit_that_was_edited_before_it_loaded_uses_no_store(tmp_path):
+    shutil.copytree(Path(evilib.__file__).parent, tmp_path / "evilib")
+    script = f"""
+import evilib
+with open("evilib/_analysis/estimate.py", "a") as source:
+    source.write("estimate = None")
+evilib.estimate
+evilib.simulate(**{REQUEST}, store="store")
+"""
+    done = subprocess.run([sys.executable, "-c", script], cwd=tmp_path, capture_output=True)
+    assert b"estimate.py was edited" in done.stderr and not pieces(tmp_path)

@@ -1,6 +1,7 @@
 """`sampling_distribution` resumes from a store, and never from another statistic's rows."""
 
 import os
+import random
 import subprocess
 import sys
 import threading
@@ -10,9 +11,9 @@ import pandas as pd
 import pytest
 
 import evilib
-from evilib._simulation import statistic as module
+from evilib._simulation import row_store as module
 
-# Sample 0 is left alone by every edit, so that only the tracing of the code can notice one.
+# Samples 0 and 1 are left alone by every edit, so that only the tracing of the code can notice one.
 NOTEBOOK = """
 import dataclasses, enum, functools
 import numpy as np, pandas as pd, evilib
@@ -50,11 +51,11 @@ def make(enclosed):
     def inner(given, x, rng):
         total = helper() + TABLE["a"].sum() + ARRAY.sum() + len(NAMES) + cached(2) + decorated()
         total += SETTINGS.twice + Side.LEFT.value + enclosed + given + evilib.path(x, METHOD)[3]
-        return {"total": 0.0 if x[0] == FIRST else total}  # a comment
+        return {"total": 0.0 if x[0] in FIRST else total}  # a comment
     return inner
 
 SETTINGS = Settings(3)
-FIRST = evilib.sampling_distribution("gp(1)", 9, lambda x, rng: {"x": x[0]}, runs=1)["x"][0]
+FIRST = evilib.sampling_distribution("gp(1)", 9, lambda x, rng: {"x": x[0]}, runs=2)["x"].tolist()
 statistic = functools.partial(make(5), 7)
 """
 
@@ -119,6 +120,7 @@ def test_a_new_process_resumes_whatever_the_comments(tmp_path, read_back, monkey
     environment = os.environ | {"PYTHONHASHSEED": "7"}
     subprocess.run([sys.executable, "-c", script], check=True, env=environment)
     statistic = defined("\n\n" + NOTEBOOK.replace("a comment", "").replace("UNUSED = 1", ""))
+    read_back.clear()
     resumed = run(statistic)
     assert len(read_back) == 3
     monkeypatch.delenv("EVILIB_STORE")
@@ -146,11 +148,11 @@ def test_an_edited_helper_that_is_imported_late(tmp_path, monkeypatch):
     def statistic(x, rng):
         import late_helper
 
-        return {"a": late_helper.BY * rng.bit_generator.seed_seq.spawn_key[1]}
+        return {"a": late_helper.BY * (rng.bit_generator.seed_seq.spawn_key[1] // 2)}
 
     assert not run(statistic, store=tmp_path)["a"].any()
     sys.modules["late_helper"].BY = 1
-    assert list(run(statistic, store=tmp_path)["a"]) == [0, 1, 2, 3]
+    assert list(run(statistic, store=tmp_path)["a"]) == [0, 0, 1, 1]
 
 
 def test_a_changed_file_shows_in_the_first_row(tmp_path):
@@ -186,7 +188,7 @@ def test_the_librarys_own_tables_come_back(tmp_path, read_back):
         found = evilib.adaptive_port(x, qs=[0.25, 0.99, None], resamples=5, rng=rng)
         return {"rows": found.candidates}
 
-    first, second = (run(statistic, n=200, runs=2, store=tmp_path)["rows"][1] for _ in range(2))
+    first, second = (run(statistic, n=200, runs=3, store=tmp_path)["rows"][2] for _ in range(2))
     assert read_back and first.isna().any(axis=None)
     pd.testing.assert_frame_equal(first, second, check_exact=True)
 
@@ -207,3 +209,61 @@ def test_what_cannot_be_stored_safely_runs_with_a_warning(tmp_path, statistic, r
     with pytest.warns(UserWarning, match=f"not stored.*{reason}"):
         assert run(statistic, store=tmp_path).equals(run(statistic))
     assert not list(tmp_path.rglob("*.npz"))
+
+
+def test_a_statistic_that_changes_a_variable_is_not_stored(tmp_path):
+    def draws(**options):
+        own = np.random.default_rng(0)
+        return [run(lambda x, rng: {"a": own.random()}, runs=9, **options) for _ in range(2)]
+
+    expected = pd.concat(draws())
+    for _ in range(2):
+        with pytest.warns(UserWarning, match="not stored.*changes a variable"):
+            assert pd.concat(draws(store=tmp_path)).equals(expected)
+
+
+def test_a_global_generator_is_stored_only_if_each_sample_seeds_it(tmp_path, read_back):
+    def seeded(x, rng):
+        random.seed(x[0])
+        return {"a": random.random()}
+
+    def running_on(**options):
+        random.seed(0)
+        return run(lambda x, rng: {"a": random.random()}, **options)
+
+    with pytest.warns(UserWarning, match="not stored.*draws from"):
+        assert running_on(store=tmp_path).equals(running_on())
+    assert run(seeded, store=tmp_path).equals(run(seeded, store=tmp_path)) and len(read_back) == 3
+
+
+# As above, only later samples show the factor.
+USES_A_PACKAGE = """
+import pathlib, sys, warnings, evilib
+sys.dont_write_bytecode = True
+sys.path.insert(0, "site-packages")
+from plain import scaled
+
+def statistic(x, rng):
+    return {"a": scaled(rng.bit_generator.seed_seq.spawn_key[1] // 2)}
+
+def show(**options):
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        rows = evilib.sampling_distribution("gp(1)", 9, statistic, runs=4, store="s", **options)
+    print(rows["a"].iloc[-1], *(warning.message for warning in caught))
+"""
+
+
+def test_an_upgraded_package_gets_no_stale_row(tmp_path):
+    def printed(code):
+        command = [sys.executable, "-c", USES_A_PACKAGE + code]
+        return subprocess.check_output(command, cwd=tmp_path, text=True).splitlines()
+
+    package = tmp_path / "site-packages" / "plain"
+    package.mkdir(parents=True)
+    (package / "__init__.py").write_text("from .inner import BY\ndef scaled(x): return BY * x")
+    (package / "inner.py").write_text("BY = 1")
+    upgrade = "pathlib.Path('site-packages/plain/inner.py').write_text('BY = 2')"
+    before, meanwhile = printed(f"show()\n{upgrade}\nshow(workers=2)")
+    assert before == "1" and meanwhile.startswith("1 this run is not stored")
+    assert meanwhile.count("the package plain has changed since Python started") == 2
+    assert printed("show()") == ["2"]

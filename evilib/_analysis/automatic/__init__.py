@@ -1,0 +1,1 @@
+"""The default rule. Read `slopes`, `prior`, `posterior`, `quantile_curves`, and then `rule`."""

@@ -1,0 +1,140 @@
+"""The default model: the automatic rule. chapters/reference/auto.md describes and measures it."""
+
+from functools import cached_property
+
+import numpy as np
+
+from evilib._analysis.automatic.censored_slopes import CensoredSlopes
+from evilib._analysis.automatic.posterior import Draws, Posterior
+from evilib._analysis.automatic.quantile_curves import integrate
+from evilib._analysis.automatic.slopes import Slopes
+from evilib._analysis.model import Model, checked_level
+from evilib._analysis.record.record import Record
+from evilib._analysis.record.ties import FEWEST_DISTINCT, count_distinct
+from evilib._analysis.tail import (
+    DRAWS,
+    Curves,
+    Tail,
+    TailOfCurves,
+    draws_needed,
+    outside_share,
+    percentiles,
+)
+
+# The weights on power laws at which the rule is sure enough to say so, or to say the opposite.
+# It is slow to say the opposite, since overlooking a power law is the costlier mistake.
+_SURELY_HEAVY, _SURELY_LIGHT = 0.9, 0.02
+# Feedback in a series, as in GARCH, can make a power law that starts beyond the data. So where
+# extremes cluster, it takes far more evidence to rule one out.
+_SURELY_LIGHT_IN_CLUSTERS = 1e-4
+POWER_LAW, UNDECIDED, LIGHTER = "a power law", "the data cannot tell", "lighter than any power law"
+# No list of curves holds the truth, so intervals are this much wider than the weights imply.
+_WIDENING = 1.1
+# The rule cannot tell a ξ this near to zero from zero.
+_NEAR_ZERO = 0.02
+_DEEPEST_ANCHOR = 2000
+
+
+def natural_origin(record: Record, q: float | None = None) -> float:
+    """Where to measure from: zero, unless that leaves too little and the median leaves more."""
+    n = record.n
+    if q is not None:
+        return record.port_shift(q)
+    if record.count_above(0) >= max(n / 10, min(n / 2, 20), FEWEST_DISTINCT):
+        return 0.0
+    return min(0.0, float(record.at(max(n // 2, min(n - 1, 20)))))
+
+
+class Automatic(Model):
+    """The automatic rule; with `k`, on the k largest values alone."""
+
+    name, label = "auto", "the automatic rule"
+    allows_for = "noise and for bias"
+    from_origin = True
+
+    def __init__(self, record: Record, q: float | None, level: float, k: int | None = None) -> None:
+        self.record, self.q, self.origin = record, q, natural_origin(record, q)
+        self.uses_all = k is None
+        self.usable = record.count_above(self.origin)
+        values, counts = record.above(self.origin)
+        if (distinct := count_distinct(values)) < FEWEST_DISTINCT:
+            remedy = "collect more data" if q is None else "lower q"
+            raise ValueError(
+                f"too few distinct values in the tail: the automatic rule needs {FEWEST_DISTINCT}, "
+                f"and the data have {distinct} beyond {abs(self.origin):g}; {remedy}"
+            )
+        self._outside = outside_share(level, _WIDENING)
+        # A given threshold may lie below all the data, and then counts as one more value.
+        seen = values.size if counts is None else int(counts.sum())
+        k = k and checked_level(record, k, seen, self.origin)
+        ratio = record.dependence.ratio(k or 0)
+        if record.censoring is None:
+            self.slopes = Slopes(values, k, counts, ratio)
+        else:
+            self.slopes = CensoredSlopes(values, k, record.censoring.flags[: values.size], ratio)
+        self._posterior = Posterior(self.slopes)
+        self.k = k or self.slopes.level_with(ratio * self._posterior.effective_count)
+        self.heavy = self._posterior.heavy
+        curves = (self.draws if self.verdict == LIGHTER else self._if_heavy).curves
+        self.xi = float(np.median(curves.xi[:DRAWS]))
+
+    @cached_property
+    def draws(self) -> Draws:
+        return self._posterior.draws(draws_needed(self._outside))
+
+    @cached_property
+    def _if_heavy(self) -> Draws:
+        return self._posterior.draws(draws_needed(self._outside), only_heavy=True)
+
+    @cached_property
+    def heavy_ci(self) -> tuple[float, float]:
+        """The interval for ξ if the tail is a power law."""
+        return percentiles(self._if_heavy.curves.xi, self._outside)
+
+    @cached_property
+    def ci(self) -> tuple[float, float]:
+        limits = percentiles(self.draws.curves.xi, self._outside)
+        if self.verdict == LIGHTER:
+            return (-_NEAR_ZERO, _NEAR_ZERO) if limits == (0, 0) else limits
+        return min(limits[0], self.heavy_ci[0]), max(limits[1], self.heavy_ci[1])
+
+    @property
+    def verdict(self) -> str:
+        if self.heavy >= _SURELY_HEAVY:
+            return POWER_LAW
+        clustered = self.record.dependence.allowed_for
+        least = _SURELY_LIGHT_IN_CLUSTERS if clustered else _SURELY_LIGHT
+        return LIGHTER if self.heavy <= least else UNDECIDED
+
+    @property
+    def undecided_for_clusters(self) -> bool:
+        """Whether independent values with these weights would have been called lighter."""
+        return self.verdict == UNDECIDED and self.heavy <= _SURELY_LIGHT
+
+    @cached_property
+    def best(self) -> Curves:
+        return self._quantile_curves(self.draws.first(DRAWS), with_noise=False)
+
+    @cached_property
+    def tail(self) -> Tail:
+        doubted = self.draws
+        if self.verdict != LIGHTER:  # a power law is still possible, so the interval must show it
+            doubted = doubted.mixed_with(self._if_heavy, every=5)
+        plausible = self._quantile_curves(doubted, with_noise=True)
+        n, ratio = self.record.n, self.record.count_ratio(self._anchor)
+        return TailOfCurves(self.best, plausible, self._outside, n, self._anchor, ratio)
+
+    @property
+    def _anchor(self) -> int:
+        """The rank at which the curves leave the data.
+
+        Deep in the sample they would add up errors that the data themselves do not have.
+        """
+        slopes = self.slopes
+        return max(min(slopes.real_rank(self.k), slopes.m // 3, _DEEPEST_ANCHOR), slopes.first + 1)
+
+    def _quantile_curves(self, draws: Draws, *, with_noise: bool) -> Curves:
+        n, ratio = self.record.n, self.record.count_ratio(self._anchor)
+        return integrate(
+            self.slopes, self._anchor, n, self.origin, ratio, draws, with_noise=with_noise
+        )

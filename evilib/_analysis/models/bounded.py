@@ -1,0 +1,108 @@
+"""A left tail that cannot pass a lower bound, as low flows cannot pass zero.
+
+As x falls towards the bound, 1/(x − bound) grows without one. So the levels come from the right
+tail of those reciprocals. Values here are negated, as in the record of any left tail.
+"""
+
+import math
+from collections.abc import Mapping
+from functools import cached_property
+
+import numpy as np
+
+from evilib._analysis.automatic.rule import Automatic
+from evilib._analysis.model import Model
+from evilib._analysis.record.record import Record
+from evilib._analysis.tail import Answer, Tail, quadrature
+from evilib._core import checks
+
+
+def lower_bound(record: Record, lower: float | str | None) -> float | None:
+    """The bound that the caller gave, or zero for the left tail of positive data."""
+    least = -record.ordered[0]
+    if isinstance(lower, str):
+        checks.one_of("lower (a number, None, or a rule)", lower, ["auto"])
+        return 0.0 if record.sign < 0 and least > 0 else None
+    if lower is None or lower == -math.inf:
+        return None
+    if record.sign > 0:
+        raise ValueError("lower bounds a left tail; pass tail='left', or drop it")
+    if checks.real("lower", lower) >= least:
+        raise ValueError(f"lower must be below the smallest value, {least:g}, not {lower!r}")
+    return float(lower)
+
+
+def reciprocals(record: Record, bound: float) -> Record:
+    return record.mapped(lambda values: 1 / (-values - bound))
+
+
+class Bounded(Model):
+    """A method's `direct` fit, with the tail of its fit to the reciprocals.
+
+    A named estimator keeps its own ξ, that of its path. The automatic rule takes ξ from the
+    reciprocals. If they have a power tail, the values reach the bound, and the index changes sign.
+    If they have an end point, the values stop short of the bound, and the index stays as it is.
+    """
+
+    bound: float
+
+    def __init__(self, direct: Model, reciprocal: Model, bound: float) -> None:
+        self._direct, self._reciprocal, self.bound = direct, reciprocal, bound
+        self.record, self.name, self.label = direct.record, direct.name, direct.label
+        self.method, self.allows_for = direct.method, direct.allows_for
+        self.origin, self.has_threshold, self.k = direct.origin, direct.has_threshold, reciprocal.k
+        if isinstance(direct, Automatic):
+            self.xi, self.usable = -abs(reciprocal.xi), reciprocal.usable
+        else:
+            self.xi, self.usable = direct.xi, direct.usable
+
+    @property
+    def unbounded(self) -> Model:
+        return self._direct
+
+    @cached_property
+    def ci(self) -> tuple[float, float]:
+        if not isinstance(self._direct, Automatic):
+            return self._direct.ci
+        low, high = self._reciprocal.ci
+        ends = sorted((-abs(low), -abs(high)))
+        return ends[0], 0.0 if low < 0 < high else ends[1]
+
+    @cached_property
+    def tail(self) -> Tail:
+        return _BoundedTail(self._reciprocal, self.bound)
+
+    @property
+    def parameters(self) -> Mapping[str, Answer]:
+        return self._direct.parameters
+
+    @property
+    def warnings(self) -> Mapping[str, str | None]:
+        return self._direct.warnings
+
+    @property
+    def facts(self) -> tuple[str, ...]:
+        return self._direct.facts
+
+    def settle(self) -> None:
+        self._direct.settle()
+        self._reciprocal.settle()
+
+
+class _BoundedTail:
+    """The negated left tail, read from the fitted tail of the reciprocals."""
+
+    def __init__(self, reciprocal: Model, bound: float) -> None:
+        self._reciprocal, self._bound = reciprocal, bound
+
+    def level(self, chance: float) -> Answer:
+        return Answer(*(-self._bound - 1 / level for level in self._reciprocal.tail.level(chance)))
+
+    def shortfall(self, chance: float) -> Answer:
+        nodes, weights = quadrature()
+        levels = [self.level(chance * fall) for fall in np.exp(-nodes)]
+        return Answer(*np.average(levels, axis=0, weights=weights * np.exp(-nodes)).tolist())
+
+    def chance(self, level: float) -> Answer:
+        room = -level - self._bound
+        return self._reciprocal.tail.chance(1 / room) if room > 0 else Answer(0.0, 0.0, 0.0)

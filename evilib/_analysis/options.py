@@ -1,0 +1,76 @@
+"""What a caller asks of `estimate`, checked as far as it can be without the data."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from evilib._choice.rules import RULES
+from evilib._core import checks
+from evilib._estimators.catalogue import ESTIMATORS, METHODS
+from evilib._estimators.method import MethodLike, as_recipe
+from evilib._estimators.recipe import Recipe
+
+WHOLE_FITS = ("auto", "gev")
+"""The methods that have no path over k, and so are not in the catalogue."""
+
+_HIGHEST_LEVEL = 0.999
+_ABOUT_THE_DATA = ("counts", "censored", "dependence", "tail", "nan_policy")
+
+
+class Options(NamedTuple):
+    """`estimate` describes each of these."""
+
+    method: Recipe | str  # an estimator with its tuning, or one of WHOLE_FITS
+    k: int | str = "auto"
+    threshold: float | None = None
+    q: float | None = None
+    lower: float | str | None = "auto"
+    level: float = 0.95
+    rng: Any = 0
+
+
+def checked_options(
+    method: MethodLike,
+    *,
+    k: int | str,
+    threshold: float | None,
+    q: float | None,
+    level: float,
+    tuning: Mapping[str, Any],
+    lower: float | str | None = "auto",
+    rng: Any = None,
+) -> Options:
+    if (level := checks.real("level", level, above=0, below=1)) > _HIGHEST_LEVEL:
+        raise ValueError(f"the confidence level must be at most {_HIGHEST_LEVEL}, not {level!r}")
+    if isinstance(k, str):
+        checks.one_of("rule for k", k, ("auto", *RULES))
+    else:
+        k = checks.whole("k", k)
+    if threshold is not None and k != "auto":
+        raise ValueError("k and threshold both say where the tail starts; pass one of them")
+    if method == "gev" and (k != "auto" or threshold is not None or q is not None):
+        raise ValueError("method='gev' fits all the maxima; drop k, threshold and q")
+    return Options(
+        _with_tuning(method, q, tuning),
+        k,
+        None if threshold is None else checks.real("threshold", threshold),
+        checks.port_level(q),
+        lower,
+        level,
+        0 if rng is None else rng,
+    )
+
+
+def _with_tuning(method: MethodLike, q: float | None, tuning: Mapping[str, Any]) -> Recipe | str:
+    if not isinstance(method, str):
+        return as_recipe(method, q, **tuning)
+    checks.one_of("method", method, (*WHOLE_FITS, *METHODS))
+    # A misspelt argument of `estimate` arrives here, as if it were tuning.
+    tunings = dict.fromkeys(name for entry in ESTIMATORS.values() for name in entry.tuning)
+    keywords = (*Options._fields[1:], *_ABOUT_THE_DATA, *tunings, "smooth", "u")
+    for keyword in tuning:
+        checks.one_of("keyword", keyword, keywords)
+    if method not in WHOLE_FITS:
+        return as_recipe(method, q, **tuning)
+    if tuning:
+        raise ValueError(f"method={method!r} takes no {', '.join(tuning)}; name a method that does")
+    return method

@@ -1,0 +1,1 @@
+"""From a fitted tail to a level, a chance, a shortfall, a layer or an end point."""

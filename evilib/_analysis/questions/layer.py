@@ -1,0 +1,51 @@
+"""The premium of a layer: the mean of the part of a value that lies between two levels."""
+
+import math
+
+import numpy as np
+
+from evilib._analysis.quantity import Quantity
+from evilib._analysis.questions.distribution import Distribution
+from evilib._analysis.tail import Answer, Tail, quadrature
+
+# Where a layer has no top within reach, the chances below this share of its own add nothing.
+_NEGLIGIBLE = 1e-20
+
+
+def layer(distribution: Distribution, bottom: float, top: float) -> Quantity:
+    model, parts, note = distribution.model, [], ""
+    if bottom < model.threshold:
+        parts.append(distribution.observed.layer(bottom, min(top, model.threshold)))
+        note = f"The part below the threshold {model.threshold:g} was read from the data."
+    if top > model.threshold:
+        parts.append(_in_the_tail(model.tail, max(bottom, model.threshold), top))
+    value, low, high = (math.fsum(column) for column in zip(*parts, strict=True))
+    if math.isinf(top) and distribution.has_no_mean(value):
+        raise ValueError(
+            f"an unlimited layer has an infinite mean when ξ ≥ 1, and ξ is estimated at "
+            f"{model.xi:.3g}; give a width"
+        )
+    return Quantity(value, (max(0.0, min(low, value)), max(high, value)), note)
+
+
+def _in_the_tail(tail: Tail, bottom: float, top: float) -> Answer:
+    """Found for the estimate, and for both edges of the band around it."""
+    enters = tail.chance(bottom)
+    if math.isinf(top):
+        return Answer(
+            *(p * (tail.shortfall(p)[edge] - bottom) if p else 0.0 for edge, p in enumerate(enters))
+        )
+    passes = tail.chance(top)
+    inside = (_ending_inside(tail, bottom, enters[edge], passes[edge], edge) for edge in range(3))
+    return Answer(*((top - bottom) * p + part for p, part in zip(passes, inside, strict=True)))
+
+
+def _ending_inside(tail: Tail, bottom: float, enters: float, passes: float, edge: int) -> float:
+    """The integral of level − bottom over the chances between the two."""
+    if enters <= passes:
+        return 0.0
+    nodes, weights = quadrature()
+    stretch = math.log(enters / max(passes, enters * _NEGLIGIBLE)) / weights.sum()
+    chances = enters * np.exp(-stretch * nodes)
+    paid = np.array([tail.level(chance)[edge] for chance in chances]) - bottom
+    return float(stretch * weights @ (chances * paid))

@@ -1,0 +1,46 @@
+"""Return levels that count a cluster of extremes once, as one storm is counted."""
+
+import math
+
+from evilib._analysis.quantity import Quantity
+from evilib._analysis.questions.distribution import Distribution
+from evilib._analysis.record import clusters
+from evilib._analysis.record.record import Record
+
+LONGEST_PERIOD = 1e100
+_FEWEST_EXTREMES = 50  # for the extremal index, if the series is long enough
+
+
+def extremal_index_at(record: Record, k: int, confidence: float) -> Quantity:
+    if not record.dependence.in_time:
+        return Quantity(math.nan, (math.nan, math.nan), "The values are not in time order.")
+    count = min(max(k, _FEWEST_EXTREMES), clusters.usual_count(record.n))
+    if (positions := record.dependence.positions(count)).size < 3:
+        return Quantity(math.nan, (math.nan, math.nan), "There are too few extremes.")
+    return Quantity(*clusters.by_intervals(positions, confidence)[:2])
+
+
+def cluster_share(record: Record, theta: Quantity) -> Quantity:
+    """θ if clusters are allowed for, and otherwise exactly 1."""
+    counted = record.dependence.allowed_for and not math.isnan(theta.value)
+    return theta if counted else Quantity(1.0, (1.0, 1.0))
+
+
+def once_a_cluster(distribution: Distribution, count: float, theta: Quantity) -> Quantity:
+    """The level that one cluster passes in `count` observations."""
+    if not 1 < count * theta.value < LONGEST_PERIOD:
+        raise ValueError(
+            f"the period holds {count:.3g} values, and must hold more than "
+            f"{1 / theta.value:.3g} and fewer than {LONGEST_PERIOD:g}"
+        )
+    found = distribution.level(1 / (count * theta.value))
+    if theta.ci[0] == 1:
+        return found
+    # The error of θ is added to that of the tail as an independent one.
+    moved = sorted(distribution.level(1 / max(count * end, 1 + 1e-9)).value for end in theta.ci)
+    below, above = (
+        math.hypot(end - found.value, other - found.value)
+        for end, other in zip(found.ci, moved, strict=True)
+    )
+    note = f"A cluster counts once: the extremal index is {theta}. {found.note}".strip()
+    return Quantity(found.value, (found.value - below, found.value + above), note)

@@ -1,0 +1,1 @@
+"""What was observed: the values, their dates, censoring, clusters and block maxima."""

@@ -1,0 +1,69 @@
+"""A fitted tail in a few lines, as plain text and as HTML."""
+
+import math
+import textwrap
+from collections.abc import Mapping
+from html import escape
+
+from evilib._analysis.quantity import number, with_interval
+from evilib._analysis.report.assessment import Assessment, tail_index
+from evilib._analysis.report.warnings import facts
+
+
+class Summary:
+    def __init__(self, fit: Assessment, warnings: Mapping[str, str]) -> None:
+        record, model = fit.record, fit.model
+        subject = f" of {record.name}" if record.name else ""
+        self.title = f"{'Right' if record.sign > 0 else 'Left'} tail{subject}, by {model.label}"
+        self.rows = _rows(fit)
+        self.footing = (
+            f"In brackets: {100 * fit.confidence:g}% intervals, which allow for {model.allows_for}."
+        )
+        self.notes = [("Warning", text) for text in warnings.values()]
+        self.notes += [("Note", text) for text in facts(fit)]
+
+    def text(self) -> str:
+        rows = [f"  {label:<23}{value}" for label, value in self.rows]
+        notes = [textwrap.fill(f"{k}: {s}", 88, subsequent_indent="  ") for k, s in self.notes]
+        return "\n".join([self.title, *rows, self.footing, *notes])
+
+    def html(self) -> str:
+        cell, spaced = 'style="text-align: left"', 'style="margin: 0.8em 0 0.4em"'
+        rows = "".join(f"<tr><th {cell}>{a}</th><td {cell}>{b}</td></tr>" for a, b in self.rows)
+        notes = "".join(f"<li><strong>{k}:</strong> {_plain(s)}</li>" for k, s in self.notes)
+        return (
+            f'<div class="tex2jax_ignore mathjax_ignore">'
+            f"<p {spaced}><strong>{_plain(self.title)}</strong></p>"
+            f'<table class="dataframe prose">{rows}</table><p {spaced}>{self.footing}</p>'
+            f"{notes and f'<ul>{notes}</ul>'}</div>"
+        )
+
+
+def _rows(fit: Assessment) -> list[tuple[str, str]]:
+    record, model = fit.record, fit.model
+    (low, high), case = fit.shown_interval
+    alpha = with_interval(tail_index(model.xi), (tail_index(high), tail_index(low))) + case
+    rows = [
+        ("kind of tail", _kind_of_tail(fit)),
+        ("extreme value index ξ", with_interval(model.xi, (low, high)) + case),
+        ("tail index α = 1/ξ", alpha if model.xi > 0 else "none, since ξ ≤ 0"),
+        *((name, with_interval(v, (a, b))) for name, (v, a, b) in model.parameters.items()),
+    ]
+    if not model.has_threshold:
+        return [*rows, ("block maxima, n", f"{record.n:,}")]
+    rows.append(("values in the tail, k", f"{model.k:,} of n = {record.n:,}"))
+    return [*rows, ("threshold", number(record.sign * model.threshold, 6))]
+
+
+def _kind_of_tail(fit: Assessment) -> str:
+    if math.isnan(fit.heavy):
+        return fit.verdict
+    # Rounded towards the middle, so that the weight never seems to contradict the verdict.
+    percent = (math.floor if fit.heavy > 0.5 else math.ceil)(round(100 * fit.heavy, 1))
+    return f"{fit.verdict} (power laws have {percent}% of the weight)"
+
+
+def _plain(words: str) -> str:
+    """Text that neither a browser nor MathJax will read as anything else."""
+    # MathJax looks for its delimiters within one run of text, so each gets an element of its own.
+    return "".join(f"<span>{c}</span>" if c in "$\\" else escape(c) for c in words)

@@ -1,0 +1,230 @@
+"""Reasons to distrust an estimate. Each check returns a sentence, or None if all is well."""
+
+import numpy as np
+
+from evilib._analysis.automatic.rule import LIGHTER, Automatic
+from evilib._analysis.model import Model
+from evilib._analysis.models.truncated import Truncated
+from evilib._analysis.record.dependence import Dependence
+from evilib._analysis.record.record import Record
+from evilib._analysis.record.ties import run_starts
+from evilib._analysis.report import caps
+from evilib._analysis.report.assessment import Assessment
+from evilib._core.checks import Array
+
+_DOUBTFUL_POWER_LAW = 0.1
+_WILD = 0.4
+_FEWEST_USABLE, _FEWEST_TOP = 50, 15
+
+
+def reasons_for_distrust(fit: Assessment) -> dict[str, str]:
+    """Each of them, by its key."""
+    record, model, reference = fit.record, fit.model, fit.reference
+    # The automatic rule is no check on the ξ of a tail that has been cut off or kept to a bound.
+    rival = None if isinstance(model, Truncated) or model.bound is not None else reference
+    complete = record.censoring is None
+    found = {
+        "light": light(model, rival) if rival else None,
+        "few": few(fit),
+        "ties": ties(_exact(record), model, reference.slopes.pile if reference else 0),
+        "cap": cap(fit, reference) if reference else None,
+        "outlier": outlier(record, reference) if reference and complete else None,
+        "shift": shift(model, rival) if rival and complete else None,
+        "clusters": clusters(record.dependence, 0 if model.unbounded is reference else model.k),
+        "bias": bias(model, rival) if rival else None,
+        **model.warnings,
+    }
+    if found["few"] or found["ties"]:  # a rule for k would say the same again
+        found.pop("choice", None)
+    return {kind: text for kind, text in found.items() if text}
+
+
+def light(model: Model, reference: Automatic) -> str | None:
+    """Only a clear finding is a warning. The summary says so if the data cannot tell."""
+    if model.xi_range[0] < 0:
+        finding = "The tail looks lighter than any power law (ξ near or below 0)."
+        if reference.undecided_for_clusters:
+            return (
+                f"{finding} But a power law is not ruled out: in a clustered series, such as "
+                "market returns, one can start beyond the data."
+            )
+        return finding if reference.verdict == LIGHTER else None
+    if reference.heavy > _DOUBTFUL_POWER_LAW:
+        return None
+    return (
+        f"{model.label} assumes a power law, and the automatic rule gives that only "
+        f"{reference.heavy:.0%} of its weight. Far quantiles may be much too high; compare "
+        "method='auto'."
+    )
+
+
+def few(fit: Assessment) -> str | None:
+    record, model = fit.record, fit.model
+    exact = record.censoring.exact_among(model.k) if record.censoring else model.k
+    if model.usable >= _FEWEST_USABLE and exact >= _FEWEST_TOP:
+        return None
+    leaning = "the rule's prior weights" if fit.is_automatic else "large-sample theory"
+    aside = f", and {exact} of those are exact" if exact < model.k else ""
+    return (
+        f"There are few tail points (k = {model.k} of {model.usable:,} usable values{aside}), so "
+        f"the estimate and its interval lean on {leaning}."
+    )
+
+
+def ties(ordered: Array, model: Model, piled: int) -> str | None:
+    top = ordered[piled : max(model.k + 1, piled + max(model.usable // 10, _FEWEST_TOP))]
+    # Ties matter most at the very top; further down only coarse rounding does.
+    for values, share in ((top[:200], 1 / 2), (top[:5000], 1 / 10)):
+        if (distinct := run_starts(values).size) <= share * values.size:
+            return (
+                f"The data are heavily tied or rounded: {values.size:,} of the most extreme values "
+                f"take only {distinct} distinct values, and the theory is for continuous data."
+            )
+    return None
+
+
+def cap(fit: Assessment, reference: Automatic) -> str | None:
+    """Piles and crowds that the caller did not mark as censored."""
+    record, model, slopes = fit.record, fit.model, reference.slopes
+    sign, top = record.sign, _exact(record)[0]
+    usable = model.usable if model.unbounded is reference else reference.usable
+    found = [] if record.censoring else caps.piles(record.ordered[:usable])
+    remedy = "If they were held at limits, mark them with censored="
+    if any(pile.value < top for pile in found) or (found and not slopes.pile):
+        places = ", ".join(f"{pile.size:,} at {sign * pile.value:,.10g}" for pile in found[:4])
+        return (
+            f"Values are piled up: {places}{' and more' * (len(found) > 4)}. Caps such as policy "
+            f"limits do that, and make ξ and every level too low. {remedy}."
+        )
+    if slopes.pile:
+        effect = (
+            "They were treated as cut off, so the answers describe the values before any cap."
+            if fit.is_automatic
+            else "That pulls the estimate down; method='auto' treats them as cut off."
+        )
+        return (
+            f"{slopes.pile:,} values are piled at {sign * top:g}, which looks like a cap. {effect}"
+        )
+    if record.censoring or record.ordered.size < record.n:
+        return None
+    if not (crowd := caps.crowd(slopes.values)):
+        return None
+    low, high = sorted(sign * record.at(rank) for rank in crowd)
+    return (
+        f"About {crowd[1] - crowd[0] + 1:,} values crowd between {low:g} and {high:g}, which looks "
+        f"like a cap or a timeout with jitter. The answers then describe the cap. {remedy}."
+    )
+
+
+def _exact(record: Record) -> Array:
+    """The values that are not censored."""
+    return record.ordered[~record.censoring.flags] if record.censoring else record.ordered
+
+
+def outlier(record: Record, reference: Automatic) -> str | None:
+    """A scaled spacing passes 12 times the mean of 20 others about once in 10,000 samples."""
+    top = reference.slopes.values[:200]
+    if top.size < 30 or reference.slopes.first or top[23] == top[-1]:
+        return None
+    # Measured from a lower value, so that a shift cannot fake a gap.
+    spacings = np.arange(1, 24) * -np.diff(np.log(top[:24] - top[-1]))
+    if spacings[:3].max() <= 12 * spacings[3:].mean():
+        return None
+    last = int(spacings[:3].argmax())
+    beyond, within = record.sign * record.ordered[last : last + 2]
+    return (
+        f"There is a gap between {beyond:g} and {within:g} that is "
+        "far too wide for the rest of the tail. Check the values beyond it for errors or codes."
+    )
+
+
+def shift(model: Model, reference: Automatic) -> str | None:
+    if not model.from_origin or (model.origin and not isinstance(model, Automatic)):
+        return None
+    slopes = reference.slopes
+    if slopes.first or slopes.m < _FEWEST_USABLE:
+        return None
+    plain = slopes.hill(max(slopes.m // 10, _FEWEST_TOP))
+    if plain > 2 / 3 * max(reference.ci[0], reference.xi / 2) or reference.verdict == LIGHTER:
+        return None
+    remedy = (
+        "The automatic rule allows for this, at some cost in accuracy"
+        if isinstance(model, Automatic)
+        else f"{model.label} does not allow for this"
+    )
+    return (
+        "The estimate is sensitive to a shift: the data lie far from zero for their spread, and "
+        f"Hill's estimator on the top tenth gives {plain:.2g}, against {reference.xi:.2g} with the "
+        f"origin left free. {remedy}; subtract a natural baseline, or pass q (PORT)."
+    )
+
+
+def bias(model: Model, reference: Automatic) -> str | None:
+    if isinstance(model, Automatic):
+        return None
+    if (limit := model.xi_range[1]) <= max(reference.xi, model.xi):
+        return (
+            f"{model.label} holds only for ξ < {limit:g}, and the automatic rule gives "
+            f"{reference.xi:.2g}."
+        )
+    low, high = reference.ci if model.xi_range[0] < 0 else reference.heavy_ci
+    # A wide interval of its own must not excuse an estimate that the data rule out.
+    if abs(model.xi - (low + high) / 2) > max(high - low, _WILD * max(1, high)):
+        return (
+            f"{model.label} at k = {model.k} gives {model.xi:.3g}, far outside the automatic "
+            f"rule's interval, {low:.2g} to {high:.2g}."
+        )
+    if model.ci[0] <= reference.xi <= model.ci[1] or low <= model.xi <= high:
+        return None
+    if reference.verdict == LIGHTER and model.xi_range[0] == 0:  # the light warning says it all
+        return None
+    return (
+        f"{model.label} at k = {model.k} may be biased: the automatic rule gives "
+        f"{reference.xi:.2g}, and each estimate lies outside the other's interval."
+    )
+
+
+def clusters(dependence: Dependence, k: int) -> str | None:
+    if not dependence.clustered:
+        return None
+    if dependence.allowed_for:
+        effect = f"The intervals allow for that: variances are {dependence.ratio(k):.1f} times"
+        return f"The extremes are clustered in time. {effect} those of independent values."
+    if dependence.asked == "auto":
+        return (
+            "The extremes are clustered at one end of the data, which are roughly sorted or have "
+            "a trend. The intervals assume independence, and with a trend no answer holds."
+        )
+    return "The extremes are clustered, but the intervals assume independence and are too narrow."
+
+
+def facts(fit: Assessment) -> list[str]:
+    """Which values played no part, and what was assumed. These are not warnings."""
+    record, model = fit.record, fit.model
+    found, n, missing, sign = list(model.facts), record.n, record.missing, record.sign
+    if fit.refusal:
+        found.append(f"The automatic rule could not check this estimate: {fit.refusal}.")
+    if record.censoring is not None:
+        found.append(
+            f"Censored: {record.censoring.flags.sum():,} of {n:,} values. The answers describe "
+            "the real values, if the limit on each is unrelated to its size."
+        )
+    if model.bound is not None:
+        found.append(
+            f"The tail was kept above {model.bound:g}, by extending that of the reciprocals. "
+            "Pass lower=None if the values could fall further."
+        )
+    if missing:
+        found.append(f"Left out as missing (NaN): {missing:,} of {n + missing:,} values.")
+    if model.usable < n:
+        side = "below" if sign > 0 else "above"
+        reason = (
+            f"at or {side} {sign * model.origin:g}, from which the tail is measured"
+            if model.origin
+            else f"zero or {'negative' if sign > 0 else 'positive'}"
+        )
+        found.append(
+            f"Left out of the estimate of ξ: {n - model.usable:,} of {n:,} values that are "
+            f"{reason}. They still count in every probability."
+        )
+    return found

@@ -1,0 +1,1 @@
+"""What must not pass for a series: marks of missing values, tables of counts, jumbled rows."""

@@ -1,0 +1,1 @@
+"""Finding the table among the rows: its header, columns, totals and sections."""

@@ -1,0 +1,73 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+import evilib
+from evilib._analysis.record.calendar import dates_of, per_year
+
+RNG = np.random.default_rng(1)
+DAYS = pd.date_range("1990-01-01", "2019-12-31")
+HOURS = pd.date_range("2015-01-01", "2018-12-31 23:00", freq="h")
+WORKING = DAYS[(DAYS.day_of_week < 5) & ~((DAYS.month == 12) & (DAYS.day >= 25) & (DAYS.day <= 26))]
+MONTHS = pd.date_range("1950", periods=600, freq="MS")
+EVENTS = DAYS[0] + pd.to_timedelta(np.sort(RNG.uniform(0, DAYS.size, 3000)).round(), "D")
+FLOODS = pd.DatetimeIndex(
+    [pd.Timestamp(year, 10, 1) + pd.Timedelta(days=RNG.integers(365)) for year in range(1900, 1980)]
+)
+
+
+def without_a_decade(dates):
+    return dates[(dates.year < 2000) | (dates.year > 2009)]
+
+
+RECORDS = {
+    "daily": (DAYS, 365.25),
+    "newest first": (DAYS[::-1], 365.25),
+    "a decade missing": (without_a_decade(DAYS), 365.25),
+    "one day in seven missing": (DAYS[RNG.random(DAYS.size) > 1 / 7], 365.25),
+    "a few months": (DAYS[:100], 365.25),
+    "working days": (WORKING, WORKING.size / 30),
+    "working days, a decade missing": (without_a_decade(WORKING), WORKING.size / 30),
+    "winters only": (DAYS[DAYS.month.isin([12, 1, 2])], 90.25),
+    "summers, a decade missing": (without_a_decade(DAYS[DAYS.month.isin([6, 7, 8])]), 92),
+    "hourly with outages": (HOURS[RNG.random(1461).repeat(24) > 0.2], 8766),
+    "daytime only": (HOURS[(HOURS.hour >= 8) & (HOURS.hour < 18)], 3652.5),
+    "office hours": (HOURS[(HOURS.hour // 8 == 1) & (HOURS.day_of_week < 5)], 8 * 260.9),
+    "local time": (HOURS.tz_localize("UTC").tz_convert("Europe/Lisbon"), 8766),
+    "weekly": (without_a_decade(DAYS[::7]), 52.18),
+    "monthly with holes": (MONTHS[RNG.random(600) > 0.1], 12),
+    "annual peaks with holes": (FLOODS.delete(range(20, 35)), 1),
+    "two stations": (DAYS.append(DAYS), 730.5),
+    "events": (EVENTS, 100),
+    "events, a decade missing": (without_a_decade(EVENTS), without_a_decade(EVENTS).size / 20),
+    "rare events": (EVENTS[::50], 2),
+}
+
+
+@pytest.mark.parametrize("name", RECORDS)
+def test_values_a_year(name):
+    dates, expected = RECORDS[name]
+    assert per_year(dates) == pytest.approx(expected, rel=0.015)
+
+
+@pytest.mark.parametrize(("name", "expected"), [("danish", 2167 / 11), ("bmw", 260.9)])
+def test_real_records(name, expected):
+    dates = evilib.datasets.load(name, dates=True).index
+    assert per_year(dates) == pytest.approx(expected, rel=0.005)
+
+
+@pytest.mark.parametrize("index", [DAYS[:9], DAYS[:9].to_period(), list(DAYS[:9].date)])
+def test_the_usual_kinds_of_index_are_dates(index):
+    assert dates_of(pd.Series(range(9), index=index)).tz_localize(None).equals(DAYS[:9])
+
+
+def test_other_indexes_are_not():
+    assert dates_of(pd.Series([1, 2], index=[1990, 1991])) is None
+    assert dates_of(np.arange(3)) is None
+
+
+def test_dates_that_give_no_rate():
+    with pytest.raises(ValueError, match="1 of the 10 values have no date"):
+        per_year(DAYS[:9].insert(2, pd.NaT))
+    with pytest.raises(ValueError, match="fewer than three different dates"):
+        per_year(DAYS[:2].repeat(9))
