@@ -23,7 +23,7 @@ import loky
 
 from evilib._simulation import library
 from evilib._simulation.fingerprint import Fingerprint
-from evilib._simulation.tracing import CACHED_FUNCTION, ModuleCopy, Trace, Untraceable, is_own
+from evilib._simulation.tracing import CACHED_FUNCTION, ModuleCopy, State, Trace, is_own
 
 Label = tuple[str, int, str]  # the sender, its process id, and the parcel
 
@@ -110,7 +110,7 @@ class Parcel:
                 "use a file, setting or package that differs there, the clock, or random numbers "
                 "that do not come from the `rng` that it is given"
             )
-        if reply.error:
+        if reply.error is not None:
             raise reply.error
         return versions, reply.result
 
@@ -140,7 +140,7 @@ class _Bench:
         except Exception as error:
             error.add_note(f"In the worker:\n{traceback.format_exc()}")
             return _Reply(error=error, trial=self._fingerprint)
-        if self._fingerprint and has_changed(self._work, self._state):
+        if self._fingerprint and self._state.has_changed():
             return _Reply(doubt=CHANGES_A_VARIABLE)
         return _Reply(result, trial=self._fingerprint)
 
@@ -149,15 +149,7 @@ class _Bench:
             if self._trial is not None and self._fingerprint is None:
                 fingerprint = Fingerprint(self._work(self._trial))
                 # Taken after the trial, which fills whatever is computed on first use.
-                self._state, self._fingerprint = Trace(self._work).digest, fingerprint
-
-
-def has_changed(work: Callable[[Any], Any], digest: str) -> bool:
-    """Whether anything that the work reaches differs from when it had this digest."""
-    try:
-        return Trace(work).digest != digest
-    except Untraceable:
-        return True
+                self._state, self._fingerprint = State(self._work), fingerprint
 
 
 def _failed(error: Exception) -> _Reply:

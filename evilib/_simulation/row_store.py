@@ -14,9 +14,9 @@ import numpy as np
 
 from evilib._simulation import library, packages, released, rows
 from evilib._simulation.fingerprint import Fingerprint
-from evilib._simulation.parcel import CHANGES_A_VARIABLE, Job, has_changed
+from evilib._simulation.parcel import CHANGES_A_VARIABLE, Job
 from evilib._simulation.store import Store, read
-from evilib._simulation.tracing import Trace, Untraceable
+from evilib._simulation.tracing import State, Trace, Untraceable
 
 Work = Callable[[range], list[dict]]
 
@@ -33,14 +33,14 @@ class RowStore(Store):
 
     def __init__(self, folder: str | os.PathLike[str], code: str, job: str, work: Work) -> None:
         super().__init__(folder, code, job)
-        self._work, self._state, self._closed = work, Trace(work).digest, False
+        self._state, self._closed = State(work), False
 
     def get(self, piece: range) -> list[dict] | None:
         stored = None if self._closed else super().get(piece)
         return None if stored is None else rows.decode(stored)
 
     def put(self, piece: range, result: list[dict]) -> None:
-        if not self._closed and has_changed(self._work, self._state):
+        if not self._closed and self._state.has_changed():
             self._closed = True
             _not_stored(CHANGES_A_VARIABLE, stacklevel=6)
         if self._closed:

@@ -9,8 +9,10 @@ import functools
 import hashlib
 import importlib
 import importlib.util
+import marshal
 import sys
 import sysconfig
+import zlib
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
@@ -30,6 +32,7 @@ _BOOKKEEPING = {
     *("__dict__", "__doc__", "__firstlineno__", "__slotnames__", "__weakref__", "_abc_impl"),
     "__warningregistry__",
 }
+_LONG = 100
 CACHED_FUNCTION = type(functools.cache(len))
 # Stores and workers compare the versions of these by other means.
 _KNOWN_PACKAGES = {"evilib", "numpy", "scipy", "pandas", *sys.stdlib_module_names}
@@ -220,6 +223,30 @@ class Trace:
             yield reduced, self._version(home)
         else:
             yield from (tuple(p) if isinstance(p, Iterator) else p for p in reduced)
+
+
+class State(Trace):
+    """The variables that an object reaches, as they are now. It is quick on large data."""
+
+    def __init__(self, root: Any) -> None:
+        super().__init__(root)
+        self._root = root
+
+    def has_changed(self) -> bool:
+        try:
+            return State(self._root).digest != self.digest
+        except Untraceable:
+            return True
+
+    def _visit(self, value: Any) -> None:
+        super()._visit(zlib.crc32(value) if type(value) is bytes else value)
+
+    def _parts(self, value: Any) -> Iterator[Any]:
+        if type(value) in (tuple, list, dict, set) and len(value) > _LONG:
+            with suppress(ValueError):  # it holds more than plain values
+                # This version of the format does not depend on which equal objects are shared.
+                return iter([marshal.dumps(value, 2)])
+        return super()._parts(value)
 
 
 @functools.lru_cache(maxsize=1024)  # a worker traces the same code after every piece

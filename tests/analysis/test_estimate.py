@@ -187,6 +187,7 @@ def test_a_narrow_interval_gets_more_digits():
         (-LOSSES, {"tail": "left", "method": "hill"}),
         ([4, 2, 9, 5, 1], {}),
         (evilib.datasets.load("waves") - 20, {"method": "gppwm"}),
+        (evilib.parents.Frechet(0.5).sample(25, rng=1), {"method": "gpd_ml", "threshold": 1.757}),
     ],
 )
 def test_the_panel_draws(x, options):

@@ -266,7 +266,14 @@ def test_a_generator_of_the_users_runs_on_as_in_one_process(engine, rarely):
     assert found == expected or isinstance(engine.get("executor"), ThreadPoolExecutor)
 
 
-def test_so_does_one_in_an_estimator():
+def test_a_long_list_that_the_code_adds_to_is_filled_here():
+    seen = [0.0] * 1000
+    with pytest.warns(UserWarning, match="changes a variable"):
+        found = column(lambda x, rng: seen.append(float(x[0])) or float(x[0]), workers=2)
+    assert seen[1000:] == found
+
+
+def test_a_generator_in_an_estimator_runs_on_too():
     def jittered(workers):
         own = np.random.default_rng(0)
         return mean("gp(1)", lambda s: s.log_excesses.mean + own.random(), workers=workers)

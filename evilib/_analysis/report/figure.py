@@ -80,9 +80,11 @@ def _tail(fit: Assessment, ax: Axes, per_year: float | None) -> None:
 def _mark_xi(fit: Assessment, ax: Axes, low: float, high: float) -> None:
     ci, case = fit.shown_interval
     ax.axhline(fit.model.xi, color=_FIT, label=f"ξ{case}" if case else "estimate of ξ")
-    ax.axhspan(*ci, color=_FIT, alpha=0.2, linewidth=0)
-    low, high = min(low, ci[0]), max(high, ci[1])
-    ax.set_ylim(low - 0.1 * (high - low), high + 0.35 * (high - low))
+    shown = [low, high, fit.model.xi, *filter(np.isfinite, ci)]
+    low, high = min(shown), max(shown)
+    limits = low - 0.1 * (high - low), high + 0.35 * (high - low)
+    ax.axhspan(*np.clip(ci, *limits), color=_FIT, alpha=0.2, linewidth=0)  # it may have no end
+    ax.set_ylim(limits)
 
 
 def _methods(fit: Assessment) -> list[tuple[Recipe, Array]]:
