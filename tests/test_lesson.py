@@ -79,9 +79,12 @@ def test_a_reader_may_edit_the_cell_and_run_it_again():
     ids=["reworded", "no comments", "a calculation"],
 )
 def test_the_limits_hold_however_the_cell_is_written(cell):
-    assert session("scratch = 1", cell)["sizes"] == [50, 100]
+    scratch = "n = 5  # check_parameters would refuse this"
+    assert session(scratch, cell.replace("[50, 100]", "50"))["sizes"] == [50]
     with pytest.raises(ValueError, match="at least 20"):
-        session("scratch = 1", cell.replace("[50, 100]", "[15]"))
+        session(scratch, cell.replace("[50, 100]", "[15]"))
+    with pytest.raises(ValueError, match="'hall'"):
+        session(scratch, cell.replace('"auto"', '"hal"'))
 
 
 @pytest.mark.parametrize(

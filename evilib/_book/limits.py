@@ -14,7 +14,7 @@ from evilib.parents import from_name
 Limits = Mapping[str, Mapping[str, float]]
 """For each parameter, the kinds of limit and their bounds."""
 
-CALL = "check_parameters"
+_CALL = "check_parameters"
 
 _SYMBOLS = {"xi": "ξ", "rho": "ρ"}
 _COMPARISONS = {
@@ -31,26 +31,26 @@ def declared(cells: Iterable[str]) -> Limits:
     """The limits in this code, which is not run."""
     found = {}
     for source in cells:
-        for call in _calls(source):
+        for call in calls_in(source):
             for keyword in call.keywords:
                 try:
                     found[keyword.arg or "**"] = ast.literal_eval(keyword.value)
                 except ValueError:
                     raise ValueError(
-                        f"the limits in {CALL} must be plain values with no calculations, such as "
+                        f"the limits in {_CALL} must be plain values with no calculations, such as "
                         "sizes={'least': 30}"
                     ) from None
     return found
 
 
-def _calls(source: str) -> list[ast.Call]:
+def calls_in(source: str) -> list[ast.Call]:
     from IPython.core.inputtransformer2 import TransformerManager  # a cell may have %magics
 
     with suppress(SyntaxError):
-        if CALL in source:
+        if _CALL in source:
             nodes = ast.walk(ast.parse(TransformerManager().transform_cell(source)))
             calls = (node for node in nodes if isinstance(node, ast.Call))
-            return [call for call in calls if ast.unparse(call.func).rpartition(".")[2] == CALL]
+            return [call for call in calls if ast.unparse(call.func).rpartition(".")[2] == _CALL]
     return []
 
 

@@ -6,6 +6,7 @@ A value is read in the light of the parameter's default, never guessed from its 
 
 import ast
 import math
+import os
 import re
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
@@ -45,9 +46,10 @@ def declared(notebook: Any, tag: str = "parameters") -> dict[str, Parameter]:
         ) from error
 
 
-def _assignments(source: str) -> dict[str, Parameter]:
+def _assignments(source: str, *, calculations: bool = False) -> dict[str, Parameter]:
+    """With `calculations`, fewer than half may be such. They count as having no default."""
     lines = source.encode().splitlines()  # ast counts columns in bytes
-    found = {}
+    found, calculated = {}, 0
     for node in ast.parse(source).body:
         match node:
             case (
@@ -57,7 +59,13 @@ def _assignments(source: str) -> dict[str, Parameter]:
                 rest = lines[(node.end_lineno or 1) - 1][node.end_col_offset :].decode()
                 if "#" not in rest and node.end_lineno != node.lineno:
                     rest = lines[node.lineno - 1].decode()  # a long list's first line
-                found[name] = Parameter(ast.literal_eval(value), rest.partition("#")[2].strip())
+                try:
+                    default = ast.literal_eval(value)
+                except ValueError:
+                    default, calculated = None, calculated + 1
+                found[name] = Parameter(default, rest.partition("#")[2].strip())
+    if calculated and not (calculations and calculated < len(found) / 2):
+        raise ValueError("not plain values")
     return found
 
 
@@ -77,30 +85,25 @@ def of_session(
 ) -> dict[str, Any]:
     """The same for a notebook that is running, from the code of its cells so far."""
     known, injected = _in_history(history)
-    if known.keys() >= bounds.keys():
-        names = [*known, *injected] if known else []
-        given = {name: _respelt(name, namespace.get(name), known) for name in names}
-        return _checked(known, given, bounds)
-    # A reader has put a calculation in the cell, so it has no defaults to go by. The limits hold.
-    limits.check_names(bounds, [name for name in namespace if not name.startswith("_")])
-    for name, own in bounds.items():
-        limits.check(name, np.asarray(namespace[name]).tolist(), own)
-    return {}
+    if not known:
+        return {}
+    given = {name: _respelt(name, namespace.get(name), known) for name in [*known, *injected]}
+    return _checked(known, given, bounds)
 
 
 def _in_history(history: Sequence[str]) -> tuple[dict[str, Parameter], list[str]]:
     """The parameters, and the names that papermill set. A kernel sees no tags.
 
-    Their cell is the longest one of plain values before the first check, or a later one with
+    Their cell is the longest one of mostly plain values before the first check, or a later one with
     mostly the same names, which is an edit of it.
     """
     known: dict[str, Parameter] = {}
     injected: list[str] = []
     checked = False
     for source in history:
-        checked |= limits.CALL in source
+        checked |= bool(known and limits.calls_in(source))
         with suppress(SyntaxError, ValueError):
-            found = _assignments(source)
+            found = _assignments(source, calculations=True)
             edited = len(known.keys() & found) > len(known) / 2
             if source.startswith(_INJECTED) and known:
                 injected = list(found)
@@ -113,6 +116,8 @@ def _respelt(name: str, value: Any, known: Mapping[str, Parameter]) -> Any:
     """Undo plain papermill's guess at a type: it passes 100,200 as text and 2020 as a number."""
     if isinstance(value, np.ndarray | np.generic | range):
         return np.asarray(value).tolist()
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
     example = _example(name, known[name].default) if name in known else None
     if isinstance(example, str) and name not in rules.NUMBER_OR_WORD:
         return str(value) if isinstance(value, int | float) else value

@@ -70,15 +70,23 @@ def same_order(name: str, beside: Any, x: Any) -> None:
     """
     if not isinstance(beside, pd.Series):
         return
-    labels = beside.index
+    labels, values = beside.index, pd.Index(numbers(x))
     orders = [x.index] if isinstance(x, pd.Series) else []
-    values = pd.Index(numbers(x))
     if any(map(labels.equals, [*orders, values])):
         return
-    if values.is_unique and not labels.isin(range(labels.size)).all():  # not just row numbers
+    if values.is_unique and not _are_row_numbers(labels):
         orders.append(values)
-    if any(order.isin(labels).all() for order in orders):
-        raise ValueError(f"{name} has the rows of the data in another order; sort both alike")
+    if any(order.nlevels == labels.nlevels and order.isin(labels).all() for order in orders):
+        raise ValueError(
+            f"{name} has the rows of the data in another order; sort both alike, or, if their "
+            f"positions do match, pass {name}.to_numpy()"
+        )
+
+
+def _are_row_numbers(labels: pd.Index) -> bool:
+    if labels.dtype.kind not in "iu":
+        return False
+    return isinstance(labels, pd.RangeIndex) or (labels.min(), labels.max()) == (0, labels.size - 1)
 
 
 def real(name: str, value: Any, above: float = -math.inf, below: float = math.inf) -> float:

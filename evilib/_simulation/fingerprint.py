@@ -8,6 +8,8 @@ from typing import Any
 
 import numpy as np
 
+from evilib._simulation import ambient
+
 _KEPT_OF_AN_ARRAY = 256
 
 
@@ -39,7 +41,7 @@ class _WithoutReals(pickle.Pickler):
             return repr(sorted(map(repr, value)))
         numeric = isinstance(value, np.ndarray | np.generic) and value.dtype.kind == "f"
         if not (numeric or isinstance(value, float)):
-            return None
+            return ambient.generator_name(value)
         flat = np.asarray(value, dtype=float).ravel()
         self.reals += flat[:: 1 + flat.size // _KEPT_OF_AN_ARRAY].tolist()
         if flat.size >= _KEPT_OF_AN_ARRAY:

@@ -1,8 +1,8 @@
 """Sending work to another process, so that it runs the very code that this one holds.
 
 Pickle sends a module's function by name, and a worker would answer with whatever it imported. So
-the user's own code is sent whole, or not at all. Two checks catch what sending cannot: each worker
-computes a trial piece that is also computed here, and makes sure that no piece changes a variable.
+the user's own code is sent whole, or not at all. To catch what sending cannot, each worker
+computes a trial piece that is also computed here. `bench` has the worker's other checks.
 """
 
 import functools
@@ -11,7 +11,6 @@ import os
 import pickle
 import sys
 import threading
-import traceback
 import uuid
 import weakref
 from collections.abc import Callable
@@ -21,22 +20,18 @@ from typing import Any, NamedTuple
 import cloudpickle
 import loky
 
-from evilib._simulation import library
+from evilib._simulation import ambient, library
+from evilib._simulation.bench import Bench, Reply, failed
 from evilib._simulation.fingerprint import Fingerprint
-from evilib._simulation.tracing import CACHED_FUNCTION, ModuleCopy, State, Trace, is_own
+from evilib._simulation.tracing import CACHED_FUNCTION, ModuleCopy, Trace, is_own
 
 Label = tuple[str, int, str]  # the sender, its process id, and the parcel
-
-CHANGES_A_VARIABLE = (
-    "your code changes a variable as it runs, so each sample may depend on those before it. Take "
-    "random numbers from the `rng` that it is given, and remember results with functools.cache"
-)
 
 _PROCESS = uuid.uuid4().hex
 _IMPORT_MACHINERY = ("__builtins__", "__loader__", "__spec__")
 _lock = threading.Lock()
-_packed_here: "weakref.WeakValueDictionary[Label, _Bench]" = weakref.WeakValueDictionary()
-_last_unpacked: "dict[Label, _Bench]" = {}
+_packed_here: "weakref.WeakValueDictionary[Label, Bench]" = weakref.WeakValueDictionary()
+_last_unpacked: "dict[Label, Bench]" = {}
 
 
 class Unreliable(Exception):
@@ -51,31 +46,26 @@ class Job(NamedTuple):
     trial_result: Any = None  # if this process has computed it already
 
 
-class _Reply(NamedTuple):
-    result: Any = None
-    error: Exception | None = None
-    trial: Fingerprint | None = None
-    doubt: str | None = None
-
-
 class Parcel:
     """`task(piece)` can go to any executor, and `open` reads its answer."""
 
     def __init__(self, job: Job, *, for_threads: bool) -> None:
         self._job, self._classes, contents = job, list[type](), b""
+        settings = ambient.ErrorSettings.here()
+        trial = job.trial
         try:
             trace = Trace(job.work)
             if not for_threads:
                 trace.require_current_packages()
                 self._classes = trace.classes
-                parts = job.work, job.trial, trace.classes, trace.imported
+                parts = job.work, job.trial, settings, trace.classes, trace.imported
                 contents = _whole(parts, trace.modules)
-            self._bench = _Bench(job.work, job.trial, [], {})
         except Exception as error:  # an object's own way of pickling may raise anything
             if not for_threads:
                 raise Unreliable(f"your code cannot be sent to a worker ({error})") from error
-            # Threads share this process's code. Code that cannot be followed runs unchecked.
-            self._bench = _Bench(job.work, None, [], {})
+            trial = None  # threads share this process's code, and run it unchecked
+        # For threads, which share the warning filters too.
+        self._bench = Bench(job.work, trial, settings._replace(filters=[]), [], {})
         label, code = (_PROCESS, os.getpid(), uuid.uuid4().hex), library.CODE
         _packed_here[label] = self._bench
 
@@ -120,62 +110,26 @@ class Parcel:
         return Fingerprint(work(trial) if result is None else result)
 
 
-class _Bench:
-    """A worker's side of one job. With no `trial`, nothing is checked."""
-
-    def __init__(
-        self, work: Callable[[Any], Any], trial: Any, classes: list[type], imported: dict[str, Any]
-    ) -> None:
-        self._work, self._trial, self.classes, self.imported = work, trial, classes, imported
-        self._fingerprint: Fingerprint | None = None
-        self._lock = threading.Lock()
-
-    def reply(self, piece: Any) -> _Reply:
-        try:
-            self._try_out()
-        except Exception as error:
-            return _failed(error)
-        try:
-            result = self._work(piece)
-        except Exception as error:
-            error.add_note(f"In the worker:\n{traceback.format_exc()}")
-            return _Reply(error=error, trial=self._fingerprint)
-        if self._fingerprint and self._state.has_changed():
-            return _Reply(doubt=CHANGES_A_VARIABLE)
-        return _Reply(result, trial=self._fingerprint)
-
-    def _try_out(self) -> None:
-        with self._lock:
-            if self._trial is not None and self._fingerprint is None:
-                fingerprint = Fingerprint(self._work(self._trial))
-                # Taken after the trial, which fills whatever is computed on first use.
-                self._state, self._fingerprint = State(self._work), fingerprint
-
-
-def _failed(error: Exception) -> _Reply:
-    return _Reply(doubt=f"a worker failed its trial ({type(error).__name__}: {error})")
-
-
-def answer(label: Label, contents: bytes, piece: Any) -> _Reply | bytes | None:
+def answer(label: Label, contents: bytes, piece: Any) -> Reply | bytes | None:
     """What a worker does with a piece."""
     if label[:2] == (_PROCESS, os.getpid()):  # a thread; with no bench, its run was abandoned
         return bench.reply(piece) if (bench := _packed_here.get(label)) else None
     try:
         bench = _unpacked(label, contents)
     except Exception as error:
-        return _failed(error)
+        return failed(error)
     stream = io.BytesIO()
     _Writer(stream, bench.classes).dump(bench.reply(piece))
     return stream.getvalue()
 
 
-def _unpacked(label: Label, contents: bytes) -> _Bench:
+def _unpacked(label: Label, contents: bytes) -> Bench:
     with _lock:
         if label not in _last_unpacked:
             while _last_unpacked:
                 for name in _last_unpacked.popitem()[1].imported:
                     sys.modules.pop(name, None)
-            _last_unpacked[label] = _Bench(*pickle.loads(contents))
+            _last_unpacked[label] = Bench(*pickle.loads(contents))
             sys.modules.update(_last_unpacked[label].imported)
         return _last_unpacked[label]
 
@@ -206,6 +160,8 @@ class _Packer(cloudpickle.Pickler):
             return ModuleCopy, (shared,), kept
         if isinstance(value, CACHED_FUNCTION) and is_own(value.__module__):
             return _cached, (value.__wrapped__, value.cache_parameters())
+        if name := ambient.generator_name(value):  # the worker's own, and not a copy of this one
+            return ambient.generator, (name,)
         if isinstance(value, functools.cached_property):
             return type(value), (value.func,), {"attrname": value.attrname}
         return super().reducer_override(value)

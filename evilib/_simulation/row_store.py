@@ -2,8 +2,6 @@
 
 import hashlib
 import os
-import pickle
-import random
 import sys
 import warnings
 from collections.abc import Callable
@@ -12,9 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evilib._simulation import library, packages, released, rows
+from evilib._simulation import ambient, library, packages, released, rows
+from evilib._simulation.bench import CHANGES_A_VARIABLE
 from evilib._simulation.fingerprint import Fingerprint
-from evilib._simulation.parcel import CHANGES_A_VARIABLE, Job
+from evilib._simulation.parcel import Job
 from evilib._simulation.store import Store, read
 from evilib._simulation.tracing import State, Trace, Untraceable
 
@@ -25,30 +24,47 @@ class Before(NamedTuple):
     """How things stood before the statistic first ran."""
 
     trace: Trace
-    global_generators: bytes
+    generator_state: object
 
 
 class RowStore(Store):
-    """A store whose pieces are lists of rows. It closes if the statistic changes a variable."""
+    """A store whose pieces are lists of rows. It closes once a sample depends on earlier ones."""
 
-    def __init__(self, folder: str | os.PathLike[str], code: str, job: str, work: Work) -> None:
+    def __init__(
+        self, folder: str | os.PathLike[str], code: str, job: str, work: Work, before: Before
+    ) -> None:
         super().__init__(folder, code, job)
-        self._state, self._closed = State(work), False
+        self._work, self._state = work, State(work)
+        self._generators, self._generator_state = before.trace.generators, before.generator_state
+        self._closed = self._seeds_itself = False
 
     def get(self, piece: range) -> list[dict] | None:
         stored = None if self._closed else super().get(piece)
         return None if stored is None else rows.decode(stored)
 
     def put(self, piece: range, result: list[dict]) -> None:
-        if not self._closed and self._state.has_changed():
-            self._closed = True
-            _not_stored(CHANGES_A_VARIABLE, stacklevel=6)
-        if self._closed:
+        if self.closes_after(piece):
             return
         try:
             super().put(piece, rows.encode(result))
         except rows.Unstorable as error:
             warnings.warn(f"some rows are not stored: {error}", stacklevel=2)
+
+    def closes_after(self, piece: range) -> bool:
+        if not self._closed and (reason := self._carried_over(piece)):
+            self._closed = True
+            _not_stored(reason, stacklevel=2)
+        return self._closed
+
+    def _carried_over(self, piece: range) -> str | None:
+        if self._state.has_changed():
+            return CHANGES_A_VARIABLE
+        before, self._generator_state = self._generator_state, self._generators.state()
+        if self._seeds_itself or before == self._generator_state:
+            return None
+        use = self._generators.use_by(lambda: self._work(piece))
+        self._seeds_itself = use == "seeds"
+        return ambient.DRAWS_GLOBALLY if use == "draws" else None
 
 
 def look_at(work: Work) -> Before | None:
@@ -58,21 +74,25 @@ def look_at(work: Work) -> Before | None:
     except Untraceable as error:
         _not_stored(f"a change to the statistic could go unnoticed ({error})")
         return None
-    return Before(trace, _global_generators())
+    return Before(trace, trace.generators.state())
 
 
 def open_for(job: Job, before: Before, folder: str | os.PathLike[str]) -> RowStore | None:
     """The rows of the trial join the key, as witnesses of files and settings outside Python."""
     first, piece, piece_rows = job.trial_result[:1], job.trial[1:], job.trial_result[1:]
     try:
-        code = _hash(library.CODE, packages.digest(before.trace.packages), rows.encode(piece_rows))
+        installed, settings = packages.digest(before.trace.packages), ambient.ErrorSettings.here()
+        strict = [each for each in settings.filters if each[0] == "error"]
+        code = _hash(
+            library.CODE, installed, repr((settings.numpy, strict)), rows.encode(piece_rows)
+        )
         python, witness = sys.implementation.cache_tag, _hash(rows.encode(first))
-        store = RowStore(folder, code, f"{python} {before.trace.digest} {witness} rows", job.work)
+        described = f"{python} {before.trace.digest} {witness} rows"
+        store = RowStore(folder, code, described, job.work, before)
     except (rows.Unstorable, Untraceable) as error:
         _not_stored(str(error))
         return None
-    if _global_generators() != before.global_generators and not _repeats(job.work, first):
-        _not_stored("the statistic draws from np.random or random; use the `rng` that it is given")
+    if store.closes_after(job.trial):
         return None
     if store.get(piece) is None:  # a later release will check its own code on this piece
         with suppress(OSError):  # the store may be read-only
@@ -97,20 +117,6 @@ def _adopt(store: Store, folder: str | os.PathLike[str], piece: range, today: li
 def _hash(*parts: str | np.ndarray) -> str:
     spelt = (part.encode() if isinstance(part, str) else part.tobytes() for part in parts)
     return hashlib.sha256(b"".join(spelt)).hexdigest()
-
-
-def _global_generators() -> bytes:
-    return pickle.dumps((np.random.get_state(), random.getstate()))  # noqa: NPY002
-
-
-def _repeats(work: Work, first: list[dict]) -> bool:
-    """Whether the first row comes out the same again, as it does if the statistic sets a seed."""
-    numpys, pythons = np.random.get_state(), random.getstate()  # noqa: NPY002
-    try:
-        return Fingerprint(work(range(1))).agrees_with(Fingerprint(first))
-    finally:
-        np.random.set_state(numpys)  # noqa: NPY002
-        random.setstate(pythons)
 
 
 def _not_stored(reason: str, stacklevel: int = 4) -> None:

@@ -10,6 +10,7 @@ import hashlib
 import importlib
 import importlib.util
 import marshal
+import random
 import sys
 import sysconfig
 import zlib
@@ -21,7 +22,7 @@ from typing import Any
 
 import cloudpickle
 
-from evilib._simulation import packages
+from evilib._simulation import ambient, packages
 
 _STANDARD_LIBRARY = Path(sysconfig.get_path("stdlib"))
 # Code that uses one of these can reach things that it does not name.
@@ -97,6 +98,8 @@ class Trace:
         The user's classes that it met.
     packages
         The names of the other installed packages that it met.
+    generators
+        A watch on the global random generators that it may use.
     """
 
     def __init__(self, root: Any) -> None:
@@ -111,6 +114,8 @@ class Trace:
         except Exception as error:  # an object's own __reduce__ may raise anything
             raise Untraceable(str(error)) from error
         self.digest = self._hash.hexdigest()
+        pythons = random, ambient.GENERATORS["python"]
+        self.generators = ambient.Generators(any(id(each) in self._seen for each in pythons))
 
     def require_current_packages(self) -> None:
         """Workers and later runs load a package from its files, so this process must match them."""
@@ -157,6 +162,8 @@ class Trace:
             if self._owns(home):
                 self.classes.append(value)
                 yield type(value), value.__bases__, _contents(value)
+        elif name := ambient.generator_name(value):  # its use is watched apart
+            yield name
         elif isinstance(value, CACHED_FUNCTION):
             yield value.__wrapped__
         elif isinstance(value, functools.cached_property):

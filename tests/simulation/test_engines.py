@@ -3,6 +3,7 @@
 import importlib
 import multiprocessing
 import os
+import random
 import subprocess
 import sys
 import threading
@@ -15,6 +16,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import stats
 
 import evilib
 from evilib import lesson
@@ -282,13 +284,62 @@ def test_a_generator_in_an_estimator_runs_on_too():
         assert jittered(2) == jittered(1)
 
 
-def test_numpys_global_generator_is_noticed():
+@pytest.mark.parametrize("draw", [np.random.rand, random.random, stats.uniform.rvs])
+def test_a_global_generator_is_noticed_though_the_trial_agrees(draw):
     def draws(workers):
         np.random.seed(0)  # noqa: NPY002
-        return column(lambda x, rng: np.random.rand(), workers=workers)  # noqa: NPY002
+        random.seed(0)
+        return column(lambda x, rng: bool(draw() < 0.9), 100, workers=workers)
 
-    with pytest.warns(UserWarning, match="a worker gave other numbers"):
+    with pytest.warns(UserWarning, match="draws from the global generator"):
         assert draws(2) == draws(1)
+
+
+@pytest.mark.parametrize("draw", [stats.uniform.rvs, lambda: random.random()])
+def test_so_is_a_rare_draw_from_it(draw):
+    with pytest.warns(UserWarning, match="draws from the global generator"):
+        column(lambda x, rng: x[0] > 9 and draw(), 100, workers=2)
+
+
+def test_dasks_own_draws_are_not_taken_for_the_users(cluster, tmp_path):
+    def slow(x, rng):
+        time.sleep(0.25)
+        return x[0]
+
+    executor = evilib.connect(cluster.scheduler_address)
+    assert len(set(column(slow, 6, executor=executor, store=tmp_path))) == 6
+    assert len(list(tmp_path.rglob("*.npz"))) == 5
+
+
+def test_code_that_seeds_it_for_each_sample_keeps_its_workers(engine):
+    law = stats.norm(3)
+
+    def seeded(x, rng):
+        np.random.seed(rng.integers(2**31))  # noqa: NPY002
+        time.sleep(0.005)  # for another thread to seed it too
+        return law.rvs()
+
+    assert column(seeded, 30, **engine) == column(seeded, 30, workers=1)
+
+
+@pytest.mark.parametrize(
+    "strictness",
+    [lambda: np.errstate(over="raise"), lambda: warnings.catch_warnings(action="error")],
+    ids=["errstate", "filters"],
+)
+@pytest.mark.filterwarnings("ignore::RuntimeWarning")
+def test_what_counts_as_an_error_does_so_on_the_workers(engine, strictness, tmp_path):
+    def overflows(x, rng):
+        try:
+            np.exp(80 * x[0])
+        except (FloatingPointError, RuntimeWarning):
+            return True
+        return False
+
+    assert not any(column(overflows, 100, store=tmp_path, **engine))
+    with strictness():
+        found, expected = column(overflows, 100, store=tmp_path, **engine), column(overflows, 100)
+    assert found == expected and any(found) and not any(found[:3])
 
 
 def test_a_patch_that_no_trace_can_see_is_noticed(monkeypatch):
@@ -319,6 +370,7 @@ def test_rows_of_any_kind_pass_the_trial():
         names, table = {"hill", "ppwm", "moment"}, pd.DataFrame({"x": x, "name": "a"})
         return names, table, evilib.estimate(x, "hill", k=3).quantile(0.99), np.nan
 
+    assert column(lambda x, rng: stats.norm(x[0]), workers=2)[-1].std() == 1
     assert repr(column(rich, workers=2)[-1][1:]) == repr(column(rich, workers=1)[-1][1:])
 
 

@@ -5,10 +5,12 @@ import random
 import subprocess
 import sys
 import threading
+import warnings
 
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import stats
 
 import evilib
 from evilib._simulation import row_store as module
@@ -115,6 +117,7 @@ def test_another_experiment_gets_no_stale_row(tmp_path, change):
 
 
 def test_a_new_process_resumes_whatever_the_comments(tmp_path, read_back, monkeypatch):
+    warnings.resetwarnings()  # as in the new process, no warning is an error
     monkeypatch.setenv("EVILIB_STORE", str(tmp_path))
     script = NOTEBOOK + "evilib.sampling_distribution('gp(1)', 9, statistic, runs=4)"
     environment = os.environ | {"PYTHONHASHSEED": "7"}
@@ -224,16 +227,24 @@ def test_a_statistic_that_changes_a_variable_is_not_stored(tmp_path):
 
 def test_a_global_generator_is_stored_only_if_each_sample_seeds_it(tmp_path, read_back):
     def seeded(x, rng):
-        random.seed(x[0])
-        return {"a": random.random()}
+        np.random.seed(rng.integers(2**31))  # noqa: NPY002
+        return {"a": stats.norm.rvs()}
 
     def running_on(**options):
         random.seed(0)
-        return run(lambda x, rng: {"a": random.random()}, **options)
+        return run(lambda x, rng: {"a": random.random() < 0.99}, **options)
 
     with pytest.warns(UserWarning, match="not stored.*draws from"):
         assert running_on(store=tmp_path).equals(running_on())
     assert run(seeded, store=tmp_path).equals(run(seeded, store=tmp_path)) and len(read_back) == 3
+
+
+def test_a_law_of_scipys_does_not_hide_the_store(tmp_path, read_back):
+    law = stats.t(4)
+    for seed in (1, 2):
+        np.random.seed(seed)  # noqa: NPY002
+        run(lambda x, rng: {"a": law.rvs(random_state=rng)}, store=tmp_path)
+    assert len(read_back) == 3
 
 
 # As above, only later samples show the factor.

@@ -184,5 +184,6 @@ def test_counts_that_do_not_line_up_with_their_values_are_refused():
         (table["value"].to_numpy(), table["count"]),
         (counted.index, counted),
         (pd.Series(counted.index), counted),
+        (counted.index, pd.concat({"one group": counted})),
     ]:
         assert evilib.estimate(values, counts=counts).xi == pytest.approx(evilib.estimate(x).xi)
