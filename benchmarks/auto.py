@@ -159,16 +159,22 @@ def peers():
         yield {"rule": rule.__name__, "parent": parent.name, "n": n} | kept
 
 
+def whole_answer(x, method):
+    """A fit computes its intervals and warnings only when they are asked for."""
+    fit = evilib.estimate(x, method)
+    return str(fit), fit.quantile(1 - 1 / x.size)
+
+
 def scale():
     """CPU time, the lesser of two, and the peak of memory beyond the data themselves."""
     for method, n in itertools.product(("auto", "hill", "corrected_hill"), (10**6, 10**7)):
         x, seconds = evilib.parents.Frechet(0.5).sample(n, SEED), []
         for _ in range(2):
             started = time.process_time()
-            evilib.estimate(x, method).quantile(1 - 1 / n)
+            whole_answer(x, method)
             seconds.append(time.process_time() - started)
         tracemalloc.start()
-        evilib.estimate(x, method)
+        whole_answer(x, method)
         peak = tracemalloc.get_traced_memory()[1]
         tracemalloc.stop()
         yield {"method": method, "n": n, "cpu_seconds": min(seconds), "peak_mb": peak / 1e6}

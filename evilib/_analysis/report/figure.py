@@ -92,8 +92,9 @@ def _methods(fit: Assessment) -> list[tuple[Recipe, Array]]:
     record, model = fit.record, fit.model.unbounded
     if record.censoring is not None:
         return [(model.method if isinstance(model, Named) else as_recipe("hill"), record.ordered)]
-    values = fit.rule.slopes.values if fit.rule else record.ordered - record.ordered[-1]
-    others = [(as_recipe(name), values) for name in ("hill", "moment")]
+    if fit.rule is None:
+        return [(model.method or as_recipe("gppwm"), record.ordered)]  # which takes any sign
+    others = [(as_recipe(name), fit.rule.slopes.values) for name in ("hill", "moment")]
     if model.method is None:
         return others
     other = next(pair for pair in others if pair[0].label != model.label)
