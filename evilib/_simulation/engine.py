@@ -1,5 +1,6 @@
 """Running pieces here, in a pool of processes or on a cluster, with results in a fixed order."""
 
+import functools
 import os
 import warnings
 from collections import deque
@@ -109,7 +110,7 @@ def in_order(
     If the workers turn out to be unreliable, the pieces that are left are computed here.
     """
     done, doubt = 0, None
-    if executor is not None and pieces:
+    if executor is not None:
         try:
             with closing(_on_workers(job, pieces, executor, piece_bytes, store)) as results:
                 for result in results:
@@ -133,15 +134,17 @@ def _on_workers(
     """Only memory limits the pieces under way: if the first is slow, all the others wait here."""
     room = psutil.virtual_memory().available / 4
     ahead = min(_MOST_AHEAD, max(2, room // piece_bytes))
-    parcel = Parcel(job, for_threads=isinstance(executor, ThreadPoolExecutor))
+    threads = isinstance(executor, ThreadPoolExecutor)
+    parcel = functools.cache(lambda: Parcel(job, for_threads=threads))  # a full store needs none
     waiting: deque[tuple[Any, Any, Future | None]] = deque()
     warned: set[str] = set()
 
     def start(piece: Any) -> tuple[Any, Any, Future | None]:
         if (stored := _stored(piece, store)) is not None:
             return piece, stored, None
+        task = parcel().task
         try:
-            return piece, None, executor.submit(parcel.task, piece)
+            return piece, None, executor.submit(task, piece)
         except Exception as error:  # Dask raises a plain Exception
             raise _lost(str(error)) from error
 
@@ -149,7 +152,7 @@ def _on_workers(
         piece, result, future = waiting[0]
         if future is not None:
             try:
-                versions, result = parcel.open(_awaited(future))
+                versions, result = parcel().open(_awaited(future))
             except CancelledError as error:
                 raise _lost("its pieces were cancelled") from error
             if versions not in (library.VERSIONS, *warned):

@@ -10,7 +10,6 @@ import pandas as pd
 import scipy
 
 from evilib._core.home import PACKAGE
-from evilib._core.version import __version__
 
 _PRESENTATION = {"_book", "_bundle", "_commands", "explore", "lesson.py", "plots.py", "tables.py"}
 _BEHIND_SUMS = ("_core/", "_estimators/", "parents/", "_simulation/experiment.py")
@@ -37,7 +36,6 @@ def _hash(*starts: str) -> str:
 CODE = _hash("")
 SUMS_CODE = _hash(*_BEHIND_SUMS)
 VERSIONS = f"NumPy {np.__version__}, SciPy {scipy.__version__}, pandas {pd.__version__}"
-RELEASE = f"evilib {__version__}"
 
 _last_seen: dict[str, list[object]] = {}
 

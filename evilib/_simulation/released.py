@@ -7,14 +7,14 @@ are used only if it comes out the same.
 import os
 import re
 from collections import defaultdict
+from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
 
-from evilib._simulation import library
 from evilib._simulation.experiment import Experiment, Piece
-from evilib._simulation.store import Store, read
+from evilib._simulation.store import OWN_PREFIX, Store, read
 
 # Format 1 names only the hash, and the first release of format 2 has no number.
 _KEY = re.compile(
@@ -32,13 +32,20 @@ _keys: dict[str, re.Match[str] | None] = {}
 def earlier_pieces(folder: str | os.PathLike[str], job: str) -> dict[str, Files]:
     """The pieces of this job that other releases wrote, for each code that wrote some."""
     found: dict[str, Files] = defaultdict(dict)
-    for file in sorted(Path(folder).expanduser().glob("v[12]/*.npz"), key=str):
+    for file in _of_other_releases(Path(folder).expanduser()):
         if file.name not in _keys and (text := read(file, "key")) is not None:
             _keys[file.name] = _KEY.fullmatch(str(text))
         key = _keys.get(file.name)
-        if key and key["job"] == job and not key["writer"].startswith(f"{library.RELEASE} "):
+        if key and key["job"] == job:
             found[key["writer"]][key["piece"]] = file
     return found
+
+
+def _of_other_releases(folder: Path) -> Iterator[Path]:
+    for pieces in (folder / "v1", folder / "v2"):
+        with suppress(OSError):  # there is no such folder
+            names = (name for name in os.listdir(pieces) if not name.startswith(OWN_PREFIX))
+            yield from (pieces / name for name in sorted(names) if name.endswith(".npz"))
 
 
 def adopt(

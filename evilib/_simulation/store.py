@@ -9,9 +9,12 @@ from typing import Any
 import numpy as np
 
 from evilib._core.atomic import replacing
+from evilib._core.version import __version__
 from evilib._simulation import library
 
 FORMAT_VERSION = 2
+# So that the pieces of other releases can be found without opening each of this one's.
+OWN_PREFIX = f"{__version__}-"
 
 
 def read(file: Path, name: str) -> Any:
@@ -19,7 +22,7 @@ def read(file: Path, name: str) -> Any:
     try:
         with file.open("rb") as stream:
             stored = np.lib.npyio.NpzFile(stream, allow_pickle=False)
-            whole = file.name == _file_name(str(stored["key"]))
+            whole = file.name.endswith(_file_name(str(stored["key"])))
             return stored[name] if whole and stored["format_version"] <= FORMAT_VERSION else None
     except (OSError, ValueError, KeyError, EOFError, RuntimeError, zipfile.BadZipFile):
         return None
@@ -43,7 +46,7 @@ class Store:
     def __init__(self, folder: str | os.PathLike[str], code: str, job: str) -> None:
         self._top = Path(folder).expanduser()
         self._folder = self._top / f"v{FORMAT_VERSION}"
-        self.job, self._writer = job, f"{library.RELEASE} {code} {library.VERSIONS}"
+        self.job, self._writer = job, f"evilib {__version__} {code} {library.VERSIONS}"
         self._writable = False
         self.adopted: dict[str, Path] = {}
 
@@ -60,7 +63,7 @@ class Store:
 
     def _locate(self, piece: Any) -> tuple[str, Path]:
         key = f"{self._writer} {self.job} {piece}"
-        return key, self._folder / _file_name(key)
+        return key, self._folder / (OWN_PREFIX + _file_name(key))
 
     def get(self, piece: Any) -> Any:
         """The stored result, or None."""

@@ -39,6 +39,14 @@ def test_a_finished_run_is_read_back(tmp_path, computed, monkeypatch):
         assert piece["format_version"] == 2
 
 
+def test_a_run_does_not_open_this_releases_other_pieces(tmp_path, monkeypatch):
+    run(store=tmp_path)
+    monkeypatch.setattr("evilib._simulation.released._keys", {})  # as in a new process
+    monkeypatch.setattr("evilib._simulation.released.read", lambda *_: pytest.fail("opened"))
+    run(store=tmp_path, seed=1)
+    assert len(pieces(tmp_path)) == 8
+
+
 def test_a_killed_run_resumes(tmp_path, computed):
     script = f"""
 import os, signal, evilib
