@@ -18,7 +18,7 @@ from evilib._analysis.questions.return_levels import (
     once_a_cluster,
 )
 from evilib._analysis.record.record import Record
-from evilib._analysis.report.assessment import Assessment, tail_index
+from evilib._analysis.report.assessment import Assessment, tail_index, tail_index_ci
 from evilib._analysis.report.summary import Summary
 from evilib._analysis.report.warnings import facts, reasons_for_distrust
 from evilib._core import checks
@@ -48,8 +48,8 @@ class Estimate:
         automatic rule gives ξ for the case of a power law, and `ci` covers lighter tails too.
     heavy, verdict : float, str
         The automatic rule's weight, from 0 to 1, on tails that follow a power law; and that weight
-        in words: "a power law", "the data cannot tell" or "lighter than any power law". If the
-        data are too few or too tied for the rule, a named method still answers, and `heavy` is NaN.
+        in words: "a power law", "the data cannot tell" or "lighter than any power law". With too
+        few distinct values for the rule, a named method still answers, and `heavy` is NaN.
     heavy_ci : (float, float)
         The interval for ξ if the tail is a power law.
     alpha, alpha_ci : float, (float, float)
@@ -86,7 +86,7 @@ class Estimate:
 
     @cached_property
     def alpha_ci(self) -> tuple[float, float]:
-        return tail_index(self.ci[1]), tail_index(self.ci[0])
+        return tail_index_ci(self.ci)
 
     @cached_property
     def heavy(self) -> float:

@@ -121,7 +121,7 @@ class Automatic(Model):
         if self.verdict != LIGHTER:  # a power law is still possible, so the interval must show it
             doubted = doubted.mixed_with(self._if_heavy, every=5)
         plausible = self._quantile_curves(doubted, with_noise=True)
-        n, ratio = self.record.n, self.record.count_ratio(self._anchor)
+        n, ratio = self.record.n, self._count_ratio
         return TailOfCurves(self.best, plausible, self._outside, n, self._anchor, ratio)
 
     @property
@@ -133,8 +133,12 @@ class Automatic(Model):
         slopes = self.slopes
         return max(min(slopes.real_rank(self.k), slopes.m // 3, _DEEPEST_ANCHOR), slopes.first + 1)
 
+    @cached_property
+    def _count_ratio(self) -> float:
+        return self.record.count_ratio(self._anchor)
+
     def _quantile_curves(self, draws: Draws, *, with_noise: bool) -> Curves:
-        n, ratio = self.record.n, self.record.count_ratio(self._anchor)
+        n, ratio = self.record.n, self._count_ratio
         return integrate(
             self.slopes, self._anchor, n, self.origin, ratio, draws, with_noise=with_noise
         )

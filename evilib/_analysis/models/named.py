@@ -119,9 +119,13 @@ class Named(Model):
         return math.hypot(recorded, self.xi * math.sqrt(exact * (1 - exact) / k)) / exact
 
     @cached_property
+    def _cluster_ratio(self) -> float:
+        return self.record.dependence.ratio(self.k)
+
+    @cached_property
     def _error(self) -> float:
         """The standard error, widened for clusters and for the bias of a chosen k."""
-        error = self._noise() * self.record.dependence.ratio(self.k) ** 0.5
+        error = self._noise() * self._cluster_ratio**0.5
         return error * _BIAS_ALLOWANCE if self._k_from_data else error
 
     @property
@@ -147,7 +151,7 @@ class Named(Model):
         record, count = self.record, draws_needed(self._outside)
         xi = self.xi + self._error * ndtri(evenly_spread(count, 2))
         # The mean that fixes a scale has a relative error of 1/√k, for k exact values.
-        error = np.sqrt(record.dependence.ratio(self.k) / (self.k * self._exact))
+        error = np.sqrt(self._cluster_ratio / (self.k * self._exact))
         plausible = self._curves(xi, np.exp(error * ndtri(evenly_spread(count, 3))))
         above = record.real_count(self.k)
         ratio = record.count_ratio(above)

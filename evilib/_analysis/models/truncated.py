@@ -68,7 +68,7 @@ class Truncated(Named):
         record, k, count = self.record, self.k, draws_needed(self._outside)
         rates = (1 + self._error / self.xi * ndtri(evenly_spread(count, 2))) / self.xi
         # The chance of passing the largest of k independent values has a known law.
-        alone = max(1.0, k / record.dependence.ratio(k))
+        alone = max(1.0, k / self._cluster_ratio)
         above_largest = 1 - evenly_spread(count, 3) ** (1 / alone)
         plausible = self._cut_laws(rates.clip(1e-3 / self._log_range), above_largest)
         return TailOfCurves(self.best, plausible, self._outside, record.n, k, record.count_ratio(k))

@@ -17,7 +17,7 @@ class Distribution:
     """Its levels have the data's own sign. A chance is that of one value passing a level."""
 
     def __init__(self, record: Record, model: Model, confidence: float) -> None:
-        self.record, self.model, self.confidence = record, model, confidence
+        self.record, self.model = record, model
         self.observed = Observed(record, confidence)
         self.threshold = record.sign * model.threshold
         self._share_in_tail = record.real_count(model.k) / record.n

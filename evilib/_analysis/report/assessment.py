@@ -13,6 +13,10 @@ def tail_index(xi: float) -> float:
     return 1 / xi if xi > 0 else math.inf
 
 
+def tail_index_ci(ci: tuple[float, float]) -> tuple[float, float]:
+    return tail_index(ci[1]), tail_index(ci[0])
+
+
 class Assessment:
     """The rule is fitted only when something asks for it, and a named method does without it."""
 

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from html import escape
 
 from evilib._analysis.quantity import number, with_interval
-from evilib._analysis.report.assessment import Assessment, tail_index
+from evilib._analysis.report.assessment import Assessment, tail_index, tail_index_ci
 from evilib._analysis.report.warnings import facts
 
 
@@ -41,11 +41,11 @@ class Summary:
 
 def _rows(fit: Assessment) -> list[tuple[str, str]]:
     record, model = fit.record, fit.model
-    (low, high), case = fit.shown_interval
-    alpha = with_interval(tail_index(model.xi), (tail_index(high), tail_index(low))) + case
+    ci, case = fit.shown_interval
+    alpha = with_interval(tail_index(model.xi), tail_index_ci(ci)) + case
     rows = [
         ("kind of tail", _kind_of_tail(fit)),
-        ("extreme value index ξ", with_interval(model.xi, (low, high)) + case),
+        ("extreme value index ξ", with_interval(model.xi, ci) + case),
         ("tail index α = 1/ξ", alpha if model.xi > 0 else "none, since ξ ≤ 0"),
         *((name, with_interval(v, (a, b))) for name, (v, a, b) in model.parameters.items()),
     ]

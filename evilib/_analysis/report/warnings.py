@@ -7,7 +7,7 @@ from evilib._analysis.model import Model
 from evilib._analysis.models.truncated import Truncated
 from evilib._analysis.record.dependence import Dependence
 from evilib._analysis.record.record import Record
-from evilib._analysis.record.ties import run_starts
+from evilib._analysis.record.ties import count_distinct
 from evilib._analysis.report import caps
 from evilib._analysis.report.assessment import Assessment
 from evilib._core.checks import Array
@@ -75,7 +75,7 @@ def ties(ordered: Array, model: Model, piled: int) -> str | None:
     top = ordered[piled : max(model.k + 1, piled + max(model.usable // 10, _FEWEST_TOP))]
     # Ties matter most at the very top; further down only coarse rounding does.
     for values, share in ((top[:200], 1 / 2), (top[:5000], 1 / 10)):
-        if (distinct := run_starts(values).size) <= share * values.size:
+        if (distinct := count_distinct(values)) <= share * values.size:
             return (
                 f"The data are heavily tied or rounded: {values.size:,} of the most extreme values "
                 f"take only {distinct} distinct values, and the theory is for continuous data."
