@@ -26,8 +26,7 @@ def check_parameters(namespace: dict[str, Any], **limits: Mapping[str, float]) -
     Each keyword gives a parameter's limits in this chapter, such as ``sizes={"least": 30}`` or
     ``parent={"xi_above": 0}``. :ref:`ref-extending` lists the kinds.
     """
-    if history := namespace.get("_ih"):
-        namespace.update(parameters.of_session(history, namespace, limits))
+    namespace.update(parameters.of_session(namespace.get("_ih", []), namespace, limits))
 
 
 def load_estimator(where: str) -> Method:

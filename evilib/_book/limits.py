@@ -2,8 +2,9 @@
 
 import ast
 import operator
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -64,19 +65,19 @@ def check_names(limits: Limits, parameters: Collection[str]) -> None:
             checks.real(checks.one_of(f"limit for {name}", kind, _KINDS), bound)
 
 
-def check(name: str, value: Any, bounds: Mapping[str, float]) -> None:
-    """Raise a ValueError if the value, or an item of a list, is outside its limits."""
-    each = f"each of {name}" if isinstance(value, list) else name
-    for item in value if isinstance(value, list) else [value]:
-        for kind, bound in bounds.items():
-            if kind == "least":
-                checks.whole(each, item, least=int(bound))
-            elif kind == "positive_share" and not _is_positive(item, bound):
-                raise ValueError(
-                    f"{each} must be positive at least {bound:.0%} of the time, unlike {item}."
-                )
-            elif kind in _ON_INDICES:
-                _check_index(each, item, kind, bound)
+def as_rules(bounds: Mapping[str, float]) -> list[Callable[[str, Any], object]]:
+    """A parameter's limits, in the form that `rules.check` applies to each of its items."""
+    return [partial(_check, kind, bound) for kind, bound in bounds.items()]
+
+
+def _check(kind: str, bound: float, name: str, item: Any) -> None:
+    if kind == "least":
+        checks.whole(name, item, least=int(bound))
+    elif kind == "positive_share" and not _is_positive(item, bound):
+        share = "half" if bound == 0.5 else f"{bound:.0%}"
+        raise ValueError(f"{name} must be positive at least {share} of the time, unlike {item}.")
+    elif kind in _ON_INDICES:
+        _check_index(name, item, kind, bound)
 
 
 def _check_index(name: str, parent: str, kind: str, bound: float) -> None:

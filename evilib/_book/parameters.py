@@ -133,8 +133,7 @@ def _checked(
         parameter = known[checks.one_of("parameter", name, known)]
         values[name] = _read(name, value, parameter.default)
         if values[name] is not None:
-            limits.check(name, values[name], bounds.get(name, {}))
-            rules.check(name, values[name])
+            rules.check(name, values[name], limits.as_rules(bounds.get(name, {})))
     together = {name: parameter.default for name, parameter in known.items()} | values
     rules.check_together(together)
     limits.check_together(together, bounds)

@@ -118,9 +118,12 @@ _RULES: dict[str, Callable[[str, Any], object]] = {
 }
 
 
-def check(name: str, value: Any) -> None:
-    """Raise a ValueError if the value, or an item of a list, makes no sense for this parameter."""
-    rules = [rule for pattern, rule in _RULES.items() if re.fullmatch(pattern, name)]
+def check(name: str, value: Any, own: list[Callable[[str, Any], object]]) -> None:
+    """Raise a ValueError if the value, or an item of a list, makes no sense for this parameter.
+
+    The chapter's `own` rules come first, since they are the narrower.
+    """
+    rules = own + [rule for pattern, rule in _RULES.items() if re.fullmatch(pattern, name)]
     items = value if isinstance(value, list) else [value]
     for rule in rules:
         for item in items:

@@ -75,7 +75,7 @@ def test_the_companion_pages_stand_under_the_scorecard():
         ("competitive", {"parent": "lognormal(1)"}, "ξ > 0"),
         ("competitive", {"grid_parents": "lognormal(1)"}, "ξ > 0"),
         ("bootstrap", {"parents": "shifted(pareto(0.5),-3)", "sizes": "30"}, "positive values"),
-        ("censoring", {"parent": "shifted(pareto(0.5),-3)"}, "50% of the time"),
+        ("censoring", {"parent": "shifted(pareto(0.5),-3)"}, "half of the time"),
         ("censoring", {"limit_levels": "90"}, "below 1"),
         ("your-data", {"method": "mop"}, "mop needs p"),
         ("your-data", {"k": "50", "threshold": "10"}, "one of them"),

@@ -178,7 +178,7 @@ def test_values_are_checked_against_each_other_and_the_limits(
         ("reduced-bias", {"sizes": [29]}, "at least 30"),
         ("competitive", {"parent": "normal()"}, "needs ξ > 0"),
         ("theory", {"parent": "loggamma(1,2)"}, "needs ρ < 0"),
-        ("censoring", {"parent": "shifted(pareto(1),-9)"}, "positive at least 50% of the time"),
+        ("censoring", {"parent": "shifted(pareto(1),-9)"}, "positive at least half of the time"),
         ("bootstrap", {"parents": ["shifted(pareto(1),-99)"]}, "fewer than 15 positive values"),
     ],
 )
