@@ -12,7 +12,7 @@ import re
 from pathlib import Path
 
 import pandas as pd
-from populations import REPORT
+from populations import LEAGUE
 
 import evilib
 from evilib import Method, league
@@ -22,7 +22,7 @@ from evilib._estimators.catalogue import ESTIMATORS
 
 FILE = Path(__file__).parent / "results" / "league.csv"
 PAGE = Path(__file__).parents[1] / "chapters" / "reference" / "choosing.md"
-GROUPS = league.PARENTS | {"real": REPORT}
+GROUPS = league.PARENTS | {"real": LEAGUE}
 
 WHOLE = [name for name in evilib.METHODS if name != "truncated_hill"]
 # A fixed order must suit every ξ in the league, so it is small.
