@@ -6,7 +6,13 @@ from numpy.typing import ArrayLike
 
 from evilib._analysis.automatic.rule import Automatic, natural_origin
 from evilib._analysis.model import Model
-from evilib._analysis.models.bounded import Bounded, lower_bound, reciprocals
+from evilib._analysis.models.bounded import (
+    AtBound,
+    Bounded,
+    lower_bound,
+    off_the_bound,
+    reciprocals,
+)
 from evilib._analysis.models.choice_of_k import by_rule
 from evilib._analysis.models.likelihood import OfMaxima, OverThreshold
 from evilib._analysis.models.named import Named
@@ -25,6 +31,7 @@ def estimate(
     *,
     k: int | str = "auto",
     threshold: float | None = None,
+    assume: str | None = None,
     counts: ArrayLike | None = None,
     censored: ArrayLike | None = None,
     dependence: str = "auto",
@@ -54,6 +61,9 @@ def estimate(
         With "gpd_ml" it is the top tenth of the values, or the top fifth of fewer than 500.
     threshold
         Use the values beyond this one, in place of `k`.
+    assume
+        "power-law" or "lighter", if you know the kind of tail on other grounds. The automatic
+        rule then uses curves of that kind alone.
     counts
         How often each value occurred, for a table of values and counts.
     censored
@@ -67,8 +77,8 @@ def estimate(
     tail
         "right" for large values, "left" for small ones.
     lower
-        A value that the left tail cannot reach. "auto" is zero if all the data are positive, and
-        None lets the tail fall without limit.
+        A value that the left tail cannot pass. "auto" is zero if none of the data are negative,
+        and None lets the tail fall without limit.
     level
         The confidence level of every interval, at most 0.999.
     nan_policy
@@ -94,33 +104,54 @@ def estimate(
     (0.631, 117)
     """
     options = checked_options(
-        method, k=k, threshold=threshold, q=q, lower=lower, level=level, rng=rng, tuning=tuning
+        method,
+        k=k,
+        threshold=threshold,
+        q=q,
+        lower=lower,
+        level=level,
+        rng=rng,
+        assume=assume,
+        tuning=tuning,
     )
     record = Record(
         x, tail=tail, nan_policy=nan_policy, counts=counts, censored=censored, dependence=dependence
     )
-    model = fit_model(record, options)
-    model.settle()
-    return Estimate(record, model, options.level)
+    return Estimate(record, options, fit_model)
 
 
 def fit_model(record: Record, options: Options) -> Model:
     """The model that the options ask for, from their threshold on and within their bound."""
-    k = options.k
-    if record.censoring is not None and k in RULES:
-        raise ValueError(f"the rule {k!r} has no form for censored data; give k, or leave it out")
-    bound = lower_bound(record, options.lower)
-    if options.threshold is not None:
-        record, k = record.cut_at(record.sign * options.threshold)
-    model = _fit_at(k, record, options)
-    if bound is None:
-        return model
+    if record.censoring is not None and options.k in RULES:
+        raise ValueError(
+            f"the rule {options.k!r} has no form for censored data; give k, or leave it out"
+        )
+    if (bound := lower_bound(record, options.lower)) is None:
+        return _fit_at(*_start(record, options), options)
+    if options.assume == "power-law" and options.method == "auto":
+        raise ValueError(
+            f"a left tail that stops at {bound:g} is not a power law; drop assume, or pass "
+            "lower=None"
+        )
+    options = options._replace(assume=None)  # a bounded tail is a lighter one already
+    record, at_bound = off_the_bound(record, bound, options.k)
+    if isinstance(options.k, int):
+        options = options._replace(k=options.k - at_bound)
+    record, k = _start(record, options)
+    direct = _fit_at(record, k, options)
     # A named method keeps its k for the reciprocals, while the automatic rule weighs them afresh.
-    k = k if isinstance(model, Automatic) else model.k
-    return Bounded(model, _fit_at(k, reciprocals(record, bound), options), bound)
+    k = k if isinstance(direct, Automatic) else direct.k
+    fits = direct, _fit_at(reciprocals(record, bound), k, options)
+    return AtBound(*fits, bound, at_bound) if at_bound else Bounded(*fits, bound)
 
 
-def _fit_at(k: int | str, record: Record, options: Options) -> Model:
+def _start(record: Record, options: Options) -> tuple[Record, int | str]:
+    if options.threshold is None:
+        return record, options.k
+    return record.cut_at(record.sign * options.threshold)
+
+
+def _fit_at(record: Record, k: int | str, options: Options) -> Model:
     method, level, rng = options.method, options.level, options.rng
     if not isinstance(method, str):
         if method.built_in and method.name == "gpd_ml" and not method.smooth:
@@ -131,8 +162,8 @@ def _fit_at(k: int | str, record: Record, options: Options) -> Model:
     if method == "gev":
         return OfMaxima(record, level)
     if k == "auto":
-        return Automatic(record, options.q, level)
+        return Automatic(record, options.q, level, assume=options.assume)
     if isinstance(k, str):
         excesses = record.ordered - natural_origin(record, options.q)
         k = by_rule(excesses, as_recipe("hill"), k, rng)[0]
-    return Automatic(record, options.q, level, k)
+    return Automatic(record, options.q, level, k, options.assume)

@@ -5,7 +5,7 @@ from functools import cached_property
 from math import inf
 
 from evilib._analysis.record.record import Record
-from evilib._analysis.tail import Answer, Curves, Tail
+from evilib._analysis.tail import Answer, Curves, Tail, TailOfCurves
 from evilib._core import checks
 from evilib._estimators.recipe import Recipe
 
@@ -28,6 +28,8 @@ class Model:
     xi_range = (-inf, inf)
     has_threshold = True  # or else it describes all the values, and k is n
     bound: float | None = None  # which a left tail cannot pass
+    at_bound = 0  # how many values lie at that bound
+    assume: str | None = None  # the kind of tail, if the user named one
     method: Recipe | None = None  # the estimator, if it has a path over k
 
     @property
@@ -52,7 +54,16 @@ class Model:
     @cached_property
     def tail(self) -> Tail:
         """The same with intervals."""
+        return self.doubted
+
+    @cached_property
+    def doubted(self) -> TailOfCurves:
+        """The curves that the data leave open, each as often as it is plausible."""
         raise NotImplementedError
+
+    def predictive(self, chance: float) -> float:
+        """The level that a new value passes with this chance, once doubt is counted; or NaN."""
+        return self.doubted.predictive(chance)
 
     @property
     def parameters(self) -> Mapping[str, Answer]:

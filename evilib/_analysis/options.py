@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
+from evilib._analysis.automatic.rule import ASSUMPTIONS
 from evilib._choice.rules import RULES
 from evilib._core import checks
 from evilib._estimators.catalogue import ESTIMATORS, METHODS
@@ -26,6 +27,7 @@ class Options(NamedTuple):
     lower: float | str | None = "auto"
     level: float = 0.95
     rng: Any = 0
+    assume: str | None = None
 
 
 def checked_options(
@@ -38,6 +40,7 @@ def checked_options(
     tuning: Mapping[str, Any],
     lower: float | str | None = "auto",
     rng: Any = None,
+    assume: str | None = None,
 ) -> Options:
     if (level := checks.real("level", level, above=0, below=1)) > _HIGHEST_LEVEL:
         raise ValueError(f"the confidence level must be at most {_HIGHEST_LEVEL}, not {level!r}")
@@ -49,15 +52,29 @@ def checked_options(
         raise ValueError("k and threshold both say where the tail starts; pass one of them")
     if method == "gev" and (k != "auto" or threshold is not None or q is not None):
         raise ValueError("method='gev' fits all the maxima; drop k, threshold and q")
+    tuned = _with_tuning(method, q, tuning)
     return Options(
-        _with_tuning(method, q, tuning),
+        tuned,
         k,
         None if threshold is None else checks.real("threshold", threshold),
         checks.port_level(q),
         lower,
         level,
         0 if rng is None else rng,
+        None if assume is None else checked_assumption(assume, tuned),
     )
+
+
+def checked_assumption(assume: str, method: Recipe | str) -> str:
+    """A named method makes its own assumption, and can only be told what it assumes already."""
+    checks.one_of("kind of tail to assume", assume, ASSUMPTIONS)
+    power_law_only = not isinstance(method, str) and method.xi_range[0] >= 0
+    if method != "auto" and not (power_law_only and assume == "power-law"):
+        name = method if isinstance(method, str) else method.name
+        raise ValueError(
+            f"method={name!r} cannot assume {assume!r}; drop assume, or use method='auto'"
+        )
+    return assume
 
 
 def _with_tuning(method: MethodLike, q: float | None, tuning: Mapping[str, Any]) -> Recipe | str:

@@ -3,6 +3,11 @@
 import math
 from dataclasses import dataclass, field
 
+WHICH_LEVEL = (
+    "Report the estimate and its interval. Plan with the predictive level, which counts the doubt "
+    "about the tail too."
+)
+
 
 @dataclass(frozen=True)
 class Quantity:
@@ -14,6 +19,9 @@ class Quantity:
     """The lower and upper limits, at the fit's `level`. A limit can be infinite."""
     note: str = field(default="", repr=False)
     """How it was found, if not from the fitted tail; or that the data already go beyond it."""
+    predictive: float = field(default=math.nan, repr=False, compare=False)
+    """For a quantile or a return level, the level to plan with: a new value passes it with the
+    stated chance, once doubt about the tail is counted. NaN for other quantities."""
 
     def __float__(self) -> float:
         return self.value
@@ -23,15 +31,21 @@ class Quantity:
 
 
 def number(value: float, digits: int) -> str:
+    if math.isnan(value):
+        return "–"
     if math.isinf(value):
         return "∞" if value > 0 else "-∞"
-    rounded = float(f"{value:.{digits}g}")
+    rounded = float(f"{value:z.{digits}g}")
     return f"{rounded:,.0f}" if 10**digits <= abs(rounded) < 1e15 else f"{rounded:.{digits}g}"
 
 
-def with_interval(value: float, ci: tuple[float, float]) -> str:
+def digits_for(value: float, ci: tuple[float, float]) -> int:
     """Three significant digits, or more if the interval is narrow for the size of the value."""
-    width, digits = ci[1] - ci[0], 3
-    if 0 < width < abs(value) < math.inf:
-        digits = min(max(3, 2 + math.ceil(math.log10(abs(value) / width))), 15)
+    if 0 < (width := ci[1] - ci[0]) < abs(value) < math.inf:
+        return min(max(3, 2 + math.ceil(math.log10(abs(value) / width))), 15)
+    return 3
+
+
+def with_interval(value: float, ci: tuple[float, float]) -> str:
+    digits = digits_for(value, ci)
     return f"{number(value, digits)} ({number(ci[0], digits)} to {number(ci[1], digits)})"

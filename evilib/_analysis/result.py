@@ -1,13 +1,14 @@
 """The fitted tail that `estimate` returns."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import cached_property
 from typing import TYPE_CHECKING
 
 import pandas as pd
 
 from evilib._analysis.model import Model
+from evilib._analysis.options import Options, checked_assumption
 from evilib._analysis.quantity import Quantity
 from evilib._analysis.questions.distribution import Distribution
 from evilib._analysis.questions.layer import layer
@@ -19,6 +20,7 @@ from evilib._analysis.questions.return_levels import (
 )
 from evilib._analysis.record.record import Record
 from evilib._analysis.report.assessment import Assessment, tail_index, tail_index_ci
+from evilib._analysis.report.backtest import backtest
 from evilib._analysis.report.summary import Summary
 from evilib._analysis.report.warnings import facts, reasons_for_distrust
 from evilib._core import checks
@@ -62,20 +64,27 @@ class Estimate:
         How many values were given, not counting missing ones. Probabilities refer to all n.
     method, tail, level : str, str, float
         The method's name, "right" or "left", and the confidence level.
+    assume : str or None
+        The kind of tail that was assumed. `heavy` and `verdict` are still what the data say.
     parameters : dict of Quantity
         The fitted law's "scale" for "gpd_ml", with its "location" for "gev"; otherwise empty.
     warnings : dict
-        Each reason for distrust, under one of the keys "light", "few", "ties", "cap",
+        Each reason to act, under one of the keys "misfit", "light", "few", "ties", "cap",
         "outlier", "shift", "clusters", "bias", "correction", "choice", "truncation" and "boundary".
     notes : tuple of str
-        The warnings, then which values were left out and why.
+        The warnings, then what was allowed for, and which values were left out and why.
     """
 
-    def __init__(self, record: Record, model: Model, level: float) -> None:
-        self._record, self._model = record, model
-        self._distribution = Distribution(record, model, level)
-        self._assessment = Assessment(record, model, level)
-        self.method, self.level, self.n = model.name, level, record.n
+    def __init__(
+        self, record: Record, options: Options, fit_model: Callable[[Record, Options], Model]
+    ) -> None:
+        self._record, self._options, self._fit_model = record, options, fit_model
+        self._model = model = fit_model(record, options)
+        model.settle()
+        self._distribution = Distribution(record, model, options.level)
+        self._assessment = Assessment(self._distribution, options.level)
+        self.method, self.level, self.n = model.name, options.level, record.n
+        self.assume = options.assume
         self.tail = "right" if record.sign > 0 else "left"
         self.xi, self.alpha, self.k = model.xi, tail_index(model.xi), int(model.k)
         self.threshold = self._distribution.threshold
@@ -187,10 +196,13 @@ class Estimate:
         except ValueError:
             return None
 
-    def table(self, probabilities: Iterable[float] = (0.99, 0.999)) -> pd.DataFrame:
+    def table(
+        self, probabilities: Iterable[float] = (0.99, 0.999), *, predictive: bool = False
+    ) -> pd.DataFrame:
         """Quantiles and expected shortfalls, with `value`, `low`, `high` and `note` for each.
 
         The note says if an answer came from the data, or why there is none: its numbers are NaN.
+        With `predictive`, a last column holds the predictive level of each quantile.
         """
         rows = []
         for probability in probabilities:
@@ -201,9 +213,39 @@ class Estimate:
                 except ValueError as error:
                     answer = Quantity(math.nan, (math.nan, math.nan), str(error))
                 quantity = ask.__name__.replace("_", " ")
-                rows.append((quantity, probability, answer.value, *answer.ci, answer.note))
-        columns = ["quantity", "probability", "value", "low", "high", "note"]
-        return pd.DataFrame(rows, columns=columns)
+                numbers = answer.value, *answer.ci
+                rows.append((quantity, probability, *numbers, answer.note, answer.predictive))
+        columns = ["quantity", "probability", "value", "low", "high", "note", "predictive"]
+        return pd.DataFrame(rows, columns=columns)[columns if predictive else columns[:-1]]
+
+    def assuming(self, kind: str) -> "Estimate":
+        """The same analysis with `assume` set to "power-law" or "lighter"."""
+        options = self._options._replace(assume=checked_assumption(kind, self._options.method))
+        return Estimate(self._record, options, self._fit_model)
+
+    def backtest(
+        self, probabilities: Iterable[float] | None = None, *, split: float = 0.5
+    ) -> pd.DataFrame:
+        """Fit the earlier part of the record, and count the later values that passed its levels.
+
+        The earlier part is the share `split` of the values. It is fitted with the same options,
+        and with that share of a given k. The default probabilities are 0.9, 0.99 and so on, for
+        as long as a tenth of a value is expected.
+
+        Each row has the `probability`, the earlier part's `level`, and the number of later values
+        that `passed` it. Beside that stand the number `expected`, and the `fewest` and `most` that
+        chance and the doubt about the level explain. Last come the `predictive` level and the
+        number that `passed_predictive`.
+        """
+        split = checks.real("split", split, above=0, below=1)
+        k = self._options.k
+        options = self._options._replace(k=k if isinstance(k, str) else max(1, round(k * split)))
+
+        def fitted(record: Record) -> Distribution:
+            return Distribution(record, self._fit_model(record, options), self.level)
+
+        chances = None if probabilities is None else {p: self._chance(p) for p in probabilities}
+        return backtest(self._record, fitted, split, chances, self.level)
 
     def plot(self) -> "Figure":
         """Draw four diagnostics, and return the Matplotlib figure."""

@@ -1,12 +1,13 @@
 """Quantiles, probabilities and shortfall from a bundle of plausible upper tails.
 
 Every method describes its uncertainty in the same way, as many quantile curves. An answer is the
-median over the best curves, and its interval is a pair of percentiles over the plausible ones.
+median over the best curves, and its interval is a pair of percentiles over the plausible ones. A
+predictive level is a quantile of all the plausible curves, pooled into one law.
 """
 
 import math
 from collections.abc import Callable
-from functools import cache
+from functools import cache, cached_property
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -18,6 +19,7 @@ DRAWS = 1000
 SMALLEST_CHANCE = 1e-250
 # The shortfall is integrated this far in −ln(chance); the rest is a power law's closed form.
 _REACH = 30.0
+_POOLED_STEPS = 100
 
 
 class Curves(Protocol):
@@ -40,7 +42,6 @@ class Tail(Protocol):
 
     def level(self, chance: float) -> Answer: ...
     def shortfall(self, chance: float) -> Answer: ...
-    def chance(self, level: float) -> Answer: ...
 
 
 def evenly_spread(count: int, prime: int) -> Array:
@@ -70,7 +71,7 @@ def quadrature() -> tuple[Array, Array]:
 
 
 class TailOfCurves:
-    """The upper tail of n values. The curves pass through the value with `anchor` above it.
+    """The upper tail of n values. A curve passes through the value with `anchor` above it.
 
     Clusters or censoring make the variance of that count `ratio` times the binomial one.
     """
@@ -81,19 +82,25 @@ class TailOfCurves:
         plausible: Curves,
         outside: float,
         n: int,
-        anchor: float,
+        anchor: float | Array,
         ratio: float = 1,
     ) -> None:
         self._best, self._plausible, self._outside = best, plausible, outside
-        self._n, self._anchor = n, anchor
-        self._rank_errors = math.sqrt(ratio) * ndtri(evenly_spread(plausible.xi.size, 5))[:, None]
+        self._anchored = anchor / n
+        self._errors = math.sqrt(ratio / n) * ndtri(evenly_spread(plausible.xi.size, 5))[:, None]
+
+    def _blurred(self, chance: float | Array) -> Array:
+        """A chance for each curve, since that of exceeding an order statistic is itself uncertain.
+
+        Its binomial error is in Wilson's form, which keeps the chances in order and below 1.
+        """
+        seen, error = np.maximum(chance, self._anchored), self._errors
+        reach = error * np.sqrt(seen * np.maximum(1 - seen, 0) + error**2 / 4)
+        return chance / seen * (seen + error**2 / 2 + reach) / (1 + error**2)
 
     def _answer(self, quantity: Callable[[Curves, Array], Array], chance: float) -> Answer:
-        # The chance of exceeding an order statistic is itself known only to a binomial error.
-        seen = max(chance, self._anchor / self._n)
-        blur = np.exp(self._rank_errors * math.sqrt((1 - seen) / (self._n * seen)))
         with np.errstate(over="ignore"):
-            plausible = quantity(self._plausible, np.minimum(chance * blur, 1))
+            plausible = quantity(self._plausible, self._blurred(chance))
         value = _median(quantity, self._best, chance)
         low, high = percentiles(plausible, self._outside)
         return Answer(value, min(low, value), max(high, value))
@@ -106,19 +113,39 @@ class TailOfCurves:
         """The mean of the values beyond that level, which is infinite for a curve with ξ ≥ 1."""
         return self._answer(_mean_beyond, chance)
 
-    def chance(self, level: float) -> Answer:
-        """The chance of exceeding a level: where the curve and each edge of its band reach it."""
-        return Answer(*(self._crossing(level, edge) for edge in range(3)))
+    def predictive(self, chance: float) -> float:
+        """The level that is exceeded with this chance, on average over the plausible curves."""
+        levels, chances = self._pooled
+        return float(levels[min(int(np.searchsorted(chances, chance)), levels.size - 1)])
 
-    def _crossing(self, level: float, edge: int) -> float:
-        if self.level(SMALLEST_CHANCE)[edge] <= level:
-            return 0.0
-        low, high = math.log(SMALLEST_CHANCE), 0.0
-        while high - low > 1e-11:
-            middle = (low + high) / 2
-            beyond = self.level(math.exp(middle))[edge] > level
-            low, high = (middle, high) if beyond else (low, middle)
-        return math.exp(low)
+    @cached_property
+    def _pooled(self) -> tuple[Array, Array]:
+        """Points of all the curves, from the highest down, and the mean chance of reaching each."""
+        # Each curve is read at places of its own, so that together they leave no gaps.
+        count, step = self._errors.size, math.asinh(-math.log(SMALLEST_CHANCE)) / _POOLED_STEPS
+        places = step * (np.arange(_POOLED_STEPS) + evenly_spread(count, 11)[:, None])
+        chances = np.exp(-np.sinh(places))
+        with np.errstate(over="ignore"):
+            levels = self._plausible.level(self._blurred(chances)).ravel()
+        weights = (chances * np.cosh(places) * step / count).ravel()
+        order = np.argsort(-levels)
+        return levels[order], np.cumsum(weights[order])
+
+
+def chance_of(level: float, band: Callable[[float], Answer]) -> Answer:
+    """The chance of exceeding a level: where the estimate and each edge of its band reach it."""
+    return Answer(*(crossing(level, band, edge) for edge in range(3)))
+
+
+def crossing(level: float, band: Callable[[float], Answer], edge: int = 0) -> float:
+    if band(SMALLEST_CHANCE)[edge] <= level:
+        return 0.0
+    low, high = math.log(SMALLEST_CHANCE), 0.0
+    while high - low > 1e-11:
+        middle = (low + high) / 2
+        beyond = band(math.exp(middle))[edge] > level
+        low, high = (middle, high) if beyond else (low, middle)
+    return math.exp(low)
 
 
 def median_level(curves: Curves, chance: float) -> float:

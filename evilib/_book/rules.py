@@ -7,6 +7,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from evilib._analysis.automatic.rule import ASSUMPTIONS
 from evilib._analysis.options import WHOLE_FITS, checked_options
 from evilib._book import locate
 from evilib._choice.rules import RULES
@@ -23,7 +24,7 @@ OPTIONAL = {"workers", "scheduler", "results_dir", "column"}
 NUMBER_OR_WORD = {"k", "tau"}
 _TEXT = re.compile(
     r"scheduler|(.*_)?(column|sheet|file|dir|name|title|label|units?)|decimal|delimiter|encoding"
-    r"|date|date_order|counts|censored|limit|by|lines|estimator"
+    r"|date|date_order|counts|censored|limit|by|lines|estimator|assume"
 )
 
 
@@ -109,6 +110,7 @@ _RULES: dict[str, Callable[[str, Any], object]] = {
     r"return_period|per_year": partial(checks.real, above=0),
     r"layer": checks.real,
     r"lower": _or_word(checks.real, "none"),
+    r"assume": _choice(*ASSUMPTIONS),
     r"dependence": _choice("auto", "none", "serial"),
     r"transform": _choice(*TRANSFORMS),
     r"tail": _choice("right", "left"),
@@ -140,8 +142,8 @@ def check_together(values: Mapping[str, Any]) -> None:
         raise ValueError("layer must be two numbers: the retention and the width.")
     if method := values.get("method"):
         k, confidence = values.get("k") or "auto", values.get("confidence") or 0.95
-        threshold, q = values.get("threshold"), values.get("q")
-        checked_options(method, k=k, threshold=threshold, q=q, level=confidence, tuning=tuning)
+        given = {name: values.get(name) for name in ("threshold", "q", "assume")}
+        checked_options(method, k=k, level=confidence, tuning=tuning, **given)
     for method in values.get("methods") or []:
         entry = ESTIMATORS[checks.one_of("method", method, ESTIMATORS)]
         Method(method, **{name: tuning[name] for name in entry.tuning if name in tuning})

@@ -3,28 +3,24 @@
 import argparse
 import json
 import math
-import shutil
-import sys
-import textwrap
 from collections import defaultdict
-from collections.abc import Iterator
 from typing import Any
 
 import pandas as pd
 
-from evilib._analysis.quantity import with_interval
+from evilib._analysis.automatic.rule import ASSUMPTIONS
+from evilib._analysis.quantity import WHICH_LEVEL
 from evilib._choice.rules import RULES
+from evilib._commands import estimate_text
 from evilib._reading.dates.spellings import ORDERS
-from evilib._reading.file_estimate import FileEstimate, estimate_file, question
+from evilib._reading.file_estimate import FileEstimate, estimate_file
 from evilib._reading.transform import TRANSFORMS
 
 SUMMARY = "estimate the tail of one column of a file"
 FORMAT_VERSION = 1
+_LEVELS = ("quantile", "return level")
 # Every other option goes to `estimate_file` under its own name.
 _NOT_PASSED_ON = ("command", "action", "file", "json")
-_SPELT_OUT = str.maketrans(
-    {"ξ": "xi", "α": "alpha", "θ": "theta", "∞": "inf", "≤": "<=", "≥": ">=", "−": "-", "–": "-"}
-)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -57,6 +53,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--tail", choices=("right", "left"), default="right", help="default: right")
     add("--lower", metavar="X", type=_number_or_word, help="a bound on the left tail, or none")
     add("--method", default="auto", help="auto (the default), hill, gpd_ml, gev, ...")
+    add("--assume", choices=ASSUMPTIONS, help="the kind of tail, if you know it")
     add("--k", type=_whole_or_word, help=f"a number, or auto (the default), {', '.join(RULES)}")
     add("--threshold", metavar="X", type=float, help="where the tail starts, in place of --k")
     add(
@@ -95,7 +92,7 @@ def execute(options: argparse.Namespace) -> None:
     if options.json:
         print(json.dumps(_record(options, result), indent=2, allow_nan=False))
     else:
-        _show("\n".join(_lines(options, result)))
+        estimate_text.show(options, result)
 
 
 def _record(options: argparse.Namespace, result: FileEstimate) -> dict[str, Any]:
@@ -103,6 +100,7 @@ def _record(options: argparse.Namespace, result: FileEstimate) -> dict[str, Any]
         "format_version": FORMAT_VERSION,
         "column": result.name,
         "transform": options.transform,
+        "advice": WHICH_LEVEL,
     }
     fits = {
         group: _fit_record(result, group, rows, options.per_year)
@@ -119,7 +117,7 @@ def _record(options: argparse.Namespace, result: FileEstimate) -> dict[str, Any]
 
 def _by_group(result: FileEstimate) -> dict[str | None, list[Any]]:
     answers = defaultdict(list)
-    for row in result.answers.itertuples():
+    for row in result.answers.assign(predictive=result.predictive).itertuples():
         answers[row.group].append(row)
     return answers
 
@@ -131,6 +129,7 @@ def _fit_record(
         return [
             dict(zip(asked, map(_finite, row.at if len(asked) > 1 else [row.at]), strict=True))
             | _estimated(row.value, (row.low, row.high))
+            | ({"predictive": _finite(row.predictive)} if quantity in _LEVELS else {})
             | {"note": row.note or None}
             for row in rows
             if row.quantity == quantity
@@ -146,6 +145,7 @@ def _fit_record(
         "ci": [_finite(limit) for limit in fit.ci],
         "alpha": _finite(fit.alpha),
         "alpha_ci": [_finite(limit) for limit in fit.alpha_ci],
+        "assume": fit.assume,
         "verdict": fit.verdict,
         "heavy": _finite(fit.heavy),
         "heavy_ci": [_finite(limit) for limit in fit.heavy_ci],
@@ -173,35 +173,3 @@ def _estimated(value: float, ci: tuple[float, float]) -> dict[str, Any]:
 def _finite(value: float) -> float | None:
     """JSON has no infinity and no NaN."""
     return float(value) if math.isfinite(value) else None
-
-
-def _lines(options: argparse.Namespace, result: FileEstimate) -> Iterator[str]:
-    # repr spells out control characters, which a terminal would obey.
-    applied = "" if options.transform == "none" else f", as {options.transform}"
-    grouped = "" if options.by is None else f", by {options.by!r}"
-    yield f"Column {result.name!r}{applied}{grouped}"
-    yield from (_wrapped(f"Note: {note}") for note in result.notes)
-    if options.by is not None:
-        table = result.table().rename(index=lambda group: repr(group)[1:-1] or "(blank)")
-        width = shutil.get_terminal_size((1000, 0)).columns  # a file gets whole rows
-        yield f"\n{table.to_string(line_width=width)}\n"
-        yield f"In brackets: {100 * options.level:g}% intervals."
-        yield from (_wrapped(f"{groups}: {remark}") for groups, remark in result.remarks())
-        return
-    # The column has been named above, safely.
-    yield f"\n{result.fit}\n".replace(f" of {result.series[None].name},", ",", 1)
-    for row in result.answers.itertuples():
-        answer = "none:" if math.isnan(row.value) else with_interval(row.value, (row.low, row.high))
-        yield _wrapped(f"{question(row.quantity, row.at):<27} {answer} {row.note}")
-
-
-def _wrapped(text: str) -> str:
-    return textwrap.fill(text, 88, subsequent_indent="  ", break_on_hyphens=False)
-
-
-def _show(text: str) -> None:
-    """Print, also where the output's encoding has no Greek letters."""
-    encoding = sys.stdout.encoding or "utf-8"
-    if "ξ".encode(encoding, "ignore") == b"":
-        text = text.translate(_SPELT_OUT)
-    print(text.encode(encoding, "backslashreplace").decode(encoding))

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from evilib._analysis.estimate import estimate
-from evilib._analysis.quantity import Quantity
+from evilib._analysis.quantity import Quantity, digits_for, number, with_interval
 from evilib._analysis.result import Estimate
 from evilib._core import checks
 from evilib._estimators.method import MethodLike
@@ -24,7 +24,7 @@ from evilib._reading.series import series_of
 from evilib._reading.transform import CHANGES, transform_name
 
 _SHARED = ("tail", "level", "dependence", "lower", "q")
-_COLUMNS = ["group", "quantity", "at", "value", "low", "high", "note"]
+_COLUMNS = ["group", "quantity", "at", "value", "low", "high", "note", "predictive"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +46,8 @@ class FileEstimate:
     answers : pandas.DataFrame
         A row for each question, with `group`, `quantity`, `at` (its probability, years or layer),
         `value`, `low`, `high` and `note`. Where there is no answer, the note says why.
+    predictive : pandas.Series
+        For each row of `answers`, the level to plan with. It is NaN for shortfalls and layers.
     notes : tuple of str
         What was guessed about the file, and which rows were left out and why.
     """
@@ -55,6 +57,7 @@ class FileEstimate:
     fits: dict[str | None, Estimate]
     failures: dict[str | None, str]
     answers: pd.DataFrame
+    predictive: pd.Series
     notes: tuple[str, ...]
     _fitters: dict[str | None, Callable[..., Estimate]] = field(repr=False)
 
@@ -68,20 +71,22 @@ class FileEstimate:
     def refit(self, method: MethodLike, group: str | None = None, **settings: Any) -> Estimate:
         """Another method on the same values, with their dates, counts and censoring.
 
-        The tail, level, dependence, lower bound and `q` stay as they were. The choice of k and
-        the tuning do not, and can be given again in `settings`.
+        The tail, level, dependence, lower bound and `q` stay as they were. The choice of k,
+        `assume` and the tuning do not, and can be given again in `settings`.
         """
         return self._fitters[group](method, **settings)
 
-    def table(self) -> pd.DataFrame:
-        """The estimates and their intervals as text, with a row for each group."""
+    def table(self, *, predictive: bool = False) -> pd.DataFrame:
+        """The estimates and intervals as text, a row for each group; if asked, predictive too."""
         rows: dict[str | None, dict[str, str]] = {group: {} for group in self.series}
         for group, fit in self.fits.items():
             rows[group] = {"n": f"{fit.n:,}", "k": f"{fit.k:,}", "kind of tail": fit.verdict}
             rows[group]["ξ"] = str(Quantity(fit.xi, fit.ci))
-        for row in self.answers.itertuples():
-            answer = "–" if math.isnan(row.value) else str(Quantity(row.value, (row.low, row.high)))
-            rows[row.group][question(row.quantity, row.at)] = answer
+        for row, planned in zip(self.answers.itertuples(), self.predictive, strict=True):
+            asked, ci = question(row.quantity, row.at), (row.low, row.high)
+            rows[row.group][asked] = "–" if math.isnan(row.value) else with_interval(row.value, ci)
+            if predictive and row.quantity in ("quantile", "return level"):
+                rows[row.group][f"{asked}, predictive"] = number(planned, digits_for(row.value, ci))
         for group, fit in self.fits.items():
             rows[group]["warnings"] = ", ".join(fit.warnings) or "none"
         for group in self.failures:
@@ -206,10 +211,9 @@ def estimate_file(
         for answer in _answers(fit, quantiles, periods, per_year, layers)
     ]
     table = pd.DataFrame(answers, columns=_COLUMNS, dtype=object)
-    table = table.astype(dict.fromkeys(("value", "low", "high"), float))
-    return FileEstimate(
-        records.name, series, fits, failures, table, records.notes.sentences(), fitters
-    )
+    table = table.astype(dict.fromkeys(("value", "low", "high", "predictive"), float))
+    predictive, notes = table.pop("predictive"), records.notes.sentences()
+    return FileEstimate(records.name, series, fits, failures, table, predictive, notes, fitters)
 
 
 def _checked_layer(layer: Any) -> tuple[float, float]:
@@ -242,7 +246,7 @@ def _answers(
     per_year: float | None,
     layers: Iterable[tuple[float, float]],
 ) -> Iterator[tuple[Any, ...]]:
-    yield from fit.table(quantiles).itertuples(index=False)
+    yield from fit.table(quantiles, predictive=True).itertuples(index=False)
     rate = {} if per_year is None else {"per_period": per_year}
     questions: list[tuple[str, Any, Callable[[], Quantity]]] = [
         *(("return level", t, partial(fit.return_level, years=t, **rate)) for t in periods),
@@ -251,6 +255,6 @@ def _answers(
     for quantity, at, ask in questions:
         try:
             answer = ask()
-            yield quantity, at, answer.value, *answer.ci, answer.note
+            yield quantity, at, answer.value, *answer.ci, answer.note, answer.predictive
         except ValueError as error:
-            yield quantity, at, math.nan, math.nan, math.nan, str(error)
+            yield quantity, at, math.nan, math.nan, math.nan, str(error), math.nan

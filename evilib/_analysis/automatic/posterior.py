@@ -128,9 +128,12 @@ class Posterior:
         shares = np.exp(self._log_shares).reshape(-1, len(DRIFTS)).sum(axis=0)
         return float(np.exp(shares @ np.log(counts)))
 
-    def draws(self, count: int, *, only_heavy: bool = False) -> Draws:
-        """Curves in proportion to their weights. The first ones are the same for every count."""
-        fits = [fit for fit in self._fits if fit.family.heavy or not only_heavy]
+    def draws(self, count: int, *, heavy: bool | None = None) -> Draws:
+        """Curves in proportion to their weights: all, or only those that are `heavy` or are not.
+
+        The first ones are the same for every count.
+        """
+        fits = [fit for fit in self._fits if heavy in (None, fit.family.heavy)]
         log_weight = np.concatenate([fit.log_weight for fit in fits])
         cumulative = np.cumsum(np.exp(log_weight - log_weight.max()))
         chosen = np.searchsorted(cumulative, evenly_spread(count, 2) * cumulative[-1])

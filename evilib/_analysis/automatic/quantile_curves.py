@@ -1,101 +1,128 @@
-"""From the automatic rule's slopes to quantiles: add the slopes up, and tie the sum to the data."""
+"""From the automatic rule's slopes to quantiles: follow the data to a start, then add up slopes.
+
+A place in the tail is given as a count, the number of values expected beyond it. The value with r
+others before it stands at the count r + ½.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import digamma, polygamma
+from numpy.typing import NDArray
 
 from evilib._analysis.automatic.posterior import Draws
-from evilib._analysis.automatic.slopes import Slopes
+from evilib._analysis.automatic.slopes import Ranks, Slopes
+from evilib._analysis.tail import evenly_spread
 from evilib._core.checks import Array
 
-# Distances beyond the anchor in −ln(chance): close together at first, and reaching past 1e-250.
+# Distances beyond the deepest start in −ln(chance): close together at first, and past 1e-250.
 _KNOTS = np.sinh(np.linspace(0, 7.2, 81))
-_OBSERVED_KNOTS = 40
-# A light curve's climb from one level to another is trusted only to within this share of it.
-_DISTRUST = 0.6
+_DATA_KNOTS = 400
+# Half the curves of each kind start above this rank. A power law climbs at one known rate, so it
+# can start low. "Lighter" covers many shapes, and real tails often flatten at the very top.
+_HEAVY_START, _LIGHT_START = 100, 2
+_STANDARD_ERRORS = 3.0
+# One or two values may be wild, so it takes this many to show that a curve is too low.
+_WITNESSES = 4
 
 
-def _read_off(curves: Array, knots: Array, at: Array) -> Array:
+def _read_off(rise: Array, at: Array) -> Array:
     """Linear interpolation, with a row for each curve and for the points at which it is read."""
-    place = np.interp(at, knots, np.arange(knots.size))
-    knot = np.minimum(place.astype(int), knots.size - 2)
-    before, after = (np.take_along_axis(curves, knot + i, axis=1) for i in (0, 1))
+    place = np.interp(at, _KNOTS, np.arange(_KNOTS.size))
+    knot = np.minimum(place.astype(int), _KNOTS.size - 2)
+    before, after = (np.take_along_axis(rise, knot + i, axis=1) for i in (0, 1))
     return before + (place - knot) * (after - before)
 
 
 class QuantileCurves(NamedTuple):
-    """Quantile curves: the logarithm of the excess over `origin`, at each rarity −ln(chance)."""
+    """Each curve is the data up to the count `start`, and then the sum of its slopes.
+
+    Both are kept as logarithms of the excess over `origin`.
+    """
 
     xi: Array
-    rarity: Array
-    log_level: Array
+    start: Array
+    rise: Array  # at _KNOTS beyond the count `deepest`
+    deepest: float
+    data: tuple[Array, Array]  # counts, and the values there
+    n: int
     origin: float
 
     def level(self, chance: Array) -> Array:
-        return self.origin + np.exp(_read_off(self.log_level, self.rarity, -np.log(chance)))
+        count = self.n * chance
+        beyond = _read_off(self.rise, np.log(self.deepest / count))
+        found = np.where(count >= self.start, np.interp(count, *self.data), beyond)
+        return self.origin + np.exp(found)
 
 
 def integrate(
-    slopes: Slopes,
-    anchor: int,
-    n: int,
-    origin: float,
-    ratio: float,
-    draws: Draws,
-    *,
-    with_noise: bool,
+    slopes: Slopes, draws: Draws, deepest: int, n: int, origin: float, ratio: float
 ) -> QuantileCurves:
-    """The data down to rank `anchor`, then the summed slopes. An interval needs `with_noise`.
+    """Each curve starts from a value of its own, with at most `deepest` others before it.
 
-    A count of values has `ratio` times the variance that it has in an independent sample.
+    Clusters make a count's variance `ratio` times that in an independent sample.
     """
-    log_depth = np.log(anchor / slopes.m) - (_KNOTS[1:] + _KNOTS[:-1]) / 2
-    rise = np.zeros((draws.curves.xi.size, _KNOTS.size))
+    log_depth = np.log((deepest + 0.5) / slopes.m) - (_KNOTS[1:] + _KNOTS[:-1]) / 2
+    xi = draws.curves.xi
+    rise = np.zeros((xi.size, _KNOTS.size))
     rise[:, 1:] = np.cumsum(np.exp(draws.log_slope(log_depth)) * np.diff(_KNOTS), axis=1)
-    ranks = np.unique(np.linspace(anchor, slopes.m - 1, _OBSERVED_KNOTS).astype(int))[::-1]
-    observed = np.log(slopes.at(ranks))
-    rarity = np.append(np.log(n / ranks), np.log(n / anchor) + _KNOTS[1:])
-    tied = draws.curves.xi <= 0
-    if with_noise:  # the top values may mislead too, so an interval keeps some curves as they are
-        tied[::4] = False
-    if tied.any():
-        rise[tied] = _tied(rise[tied], slopes, anchor, ratio, with_noise)
-    # A bounded curve must at least reach the largest value.
-    rise *= np.maximum(1, (np.log(slopes.at(0)) - observed[-1]) / rise[:, -1:])
-    levels = np.hstack([np.tile(observed, (len(rise), 1)), observed[-1] + rise[:, 1:]])
-    return QuantileCurves(draws.curves.xi, rarity, levels, origin)
+
+    ladder = _Ladder(slopes, deepest)
+    odds = 1 / evenly_spread(xi.size, 7) - 1
+    rung = ladder.nearest(np.where(xi > 0, _HEAVY_START, _LIGHT_START) * odds)
+    # A curve that the data contradict starts again above them.
+    too_high, too_low, ends_early = ladder.contradictions(rise, rung, ratio)
+    rung = np.where(too_low, np.searchsorted(ladder.ranks, _WITNESSES - 1), rung)
+    rung = np.where(too_high | ends_early, 0, rung)
+
+    ranks = np.unique(np.geomspace(1, slopes.m, _DATA_KNOTS).round().astype(np.int64)) - 1
+    ranks = np.union1d(ranks, ladder.ranks)
+    data = ranks.astype(float) + 0.5, np.log(slopes.at(ranks))
+    start = ladder.counts[rung][:, None]
+    return QuantileCurves(xi, start, ladder.started(rise, rung), deepest + 0.5, data, n, origin)
 
 
-def _tied(rise: Array, slopes: Slopes, anchor: int, ratio: float, with_noise: bool) -> Array:
-    """The curves, moved towards the values of rank 1, 2, 4, … from the top.
+class _Ladder:
+    """The largest value, the second, the fourth and so on, down to the deepest start.
 
-    A power law climbs at one known rate, but "lighter" covers many shapes, and real tails often
-    flatten at the very top. So each of these values pulls a curve near it, and the more so the
-    closer it lies to the next of them.
+    Of values that are held at a cap, only the last stands where it really belongs.
     """
-    doubling = slopes.first + 2 ** np.arange((anchor - slopes.first).bit_length())
-    ranks = np.append(doubling[doubling < 0.7 * anchor], anchor + 1)
-    if ranks.size < 2:
-        return rise
-    heights = np.log(slopes.at(ranks - 1) / slopes.at(anchor))
-    places = np.log(anchor) - digamma(ranks)
-    places[-1] = 0
-    seen = np.diff(heights) / np.diff(places)
-    noise = np.append(seen, seen[-1]) ** 2 * polygamma(1, ranks) * ratio
 
-    typical = np.median(rise[:200], axis=0)
-    at_ranks = np.interp(places, _KNOTS, typical)
-    climb = np.minimum(typical, at_ranks[0]) - at_ranks[:, None]
-    error = np.maximum(noise[:, None] + (_DISTRUST * climb) ** 2, 1e-150)
-    pull = (error.min(axis=0) / error) ** 2
+    def __init__(self, slopes: Slopes, deepest: int) -> None:
+        top = max(slopes.first - 1, 0)
+        doubling = top + 2 ** np.arange((deepest - top).bit_length()) - 1
+        self.ranks: Ranks = np.append(doubling[doubling < 0.75 * deepest], deepest)
+        if self.ranks[0] != top:
+            self.ranks = np.append(top, self.ranks)
+        self.counts = self.ranks.astype(float) + 0.5
+        self._heights = np.log(slopes.at(self.ranks))
+        self._places = np.log(self.counts[-1] / self.counts)
 
-    shape = (len(rise), ranks.size)
-    if with_noise:  # the chance of exceeding the i-th value is a sum of i exponentials, over n
-        sums = np.random.default_rng(0).standard_gamma(np.diff(ranks, prepend=0), shape).cumsum(1)
-        places = places + ratio**0.5 * (np.log(sums[:, -1:] / sums) - places)
-    misses = heights - _read_off(rise, _KNOTS, np.broadcast_to(places, shape))
-    moved = rise + misses @ (pull / pull.sum(axis=0))
-    moved[:, 0] = 0
-    # Working down from the far end keeps the curve rising and leaves its far levels alone.
-    return np.maximum(np.minimum.accumulate(moved[:, ::-1], axis=1)[:, ::-1], 1e-9 * rise)
+    def nearest(self, counts: Array) -> NDArray[np.intp]:
+        """The rungs nearest to these counts, taken from the top rung."""
+        between = np.sqrt(self.counts[1:] * self.counts[:-1])
+        return np.searchsorted(between, self.ranks[0] + counts)
+
+    def started(self, rise: Array, rung: NDArray[np.intp]) -> Array:
+        """The curves, moved up or down so that each passes through the value at its rung."""
+        return rise + self._heights[rung, None] - _read_off(rise, self._places[rung, None])
+
+    def contradictions(
+        self, rise: Array, rung: NDArray[np.intp], ratio: float
+    ) -> tuple[NDArray[np.bool_], ...]:
+        """Whether each curve is too high for the values above its rung, too low, or ends early."""
+        curves, above = self.started(rise, rung), np.arange(self.ranks.size) < rung[:, None]
+        # From one value to a higher one, −ln(chance) grows by a sum of exponential variables.
+        start = self._places[rung, None]
+        mean = np.where(above, self._places - start, 1.0)
+        error = np.sqrt(np.where(above, 1 / self.counts - 1 / self.counts[rung, None], 0.0))
+
+        def reached(errors: float) -> Array:
+            """Each curve's height at each value, if that is so many standard errors rarer."""
+            factor = np.exp(2 * np.arcsinh(errors * error / mean / 2))
+            return _read_off(curves, start + mean * factor)
+
+        # A record may have missed the largest clusters, but the values that it holds did occur.
+        too_high = above & (reached(-_STANDARD_ERRORS * ratio**0.5) > self._heights)
+        too_low = above & (reached(_STANDARD_ERRORS) < self._heights)
+        too_low &= self.ranks >= _WITNESSES - 1
+        return too_high.any(axis=1), too_low.any(axis=1), curves[:, -1] < self._heights[0]

@@ -6,7 +6,7 @@ import numpy as np
 
 from evilib._analysis.automatic.censored_slopes import CensoredSlopes
 from evilib._analysis.automatic.posterior import Draws, Posterior
-from evilib._analysis.automatic.quantile_curves import integrate
+from evilib._analysis.automatic.quantile_curves import QuantileCurves, integrate
 from evilib._analysis.automatic.slopes import Slopes
 from evilib._analysis.model import Model, checked_level
 from evilib._analysis.record.record import Record
@@ -14,7 +14,6 @@ from evilib._analysis.record.ties import FEWEST_DISTINCT, count_distinct
 from evilib._analysis.tail import (
     DRAWS,
     Curves,
-    Tail,
     TailOfCurves,
     draws_needed,
     outside_share,
@@ -28,11 +27,14 @@ _SURELY_HEAVY, _SURELY_LIGHT = 0.9, 0.02
 # extremes cluster, it takes far more evidence to rule one out.
 _SURELY_LIGHT_IN_CLUSTERS = 1e-4
 POWER_LAW, UNDECIDED, LIGHTER = "a power law", "the data cannot tell", "lighter than any power law"
+ASSUMPTIONS = {"power-law": POWER_LAW, "lighter": LIGHTER}
+# While a power law is possible the interval must show it, so one curve in so many is made one.
+_HEAVY_EVERY = 5
 # No list of curves holds the truth, so intervals are this much wider than the weights imply.
 _WIDENING = 1.1
 # The rule cannot tell a ξ this near to zero from zero.
 _NEAR_ZERO = 0.02
-_DEEPEST_ANCHOR = 2000
+_DEEPEST_START = 2000
 
 
 def natural_origin(record: Record, q: float | None = None) -> float:
@@ -46,15 +48,24 @@ def natural_origin(record: Record, q: float | None = None) -> float:
 
 
 class Automatic(Model):
-    """The automatic rule; with `k`, on the k largest values alone."""
+    """The automatic rule. It sees only the `k` largest values, and only the curves of the kind
+    that `assume` names, if those are given.
+    """
 
     name, label = "auto", "the automatic rule"
     allows_for = "noise and for bias"
     from_origin = True
 
-    def __init__(self, record: Record, q: float | None, level: float, k: int | None = None) -> None:
+    def __init__(
+        self,
+        record: Record,
+        q: float | None,
+        level: float,
+        k: int | None = None,
+        assume: str | None = None,
+    ) -> None:
         self.record, self.q, self.origin = record, q, natural_origin(record, q)
-        self.uses_all = k is None
+        self.uses_all, self.assume = k is None, assume
         self.usable = record.count_above(self.origin)
         values, counts = record.above(self.origin)
         if (distinct := count_distinct(values)) < FEWEST_DISTINCT:
@@ -75,16 +86,17 @@ class Automatic(Model):
         self._posterior = Posterior(self.slopes)
         self.k = k or self.slopes.level_with(ratio * self._posterior.effective_count)
         self.heavy = self._posterior.heavy
-        curves = (self.draws if self.verdict == LIGHTER else self._if_heavy).curves
+        curves = (self.draws if self.kind == LIGHTER else self._if_heavy).curves
         self.xi = float(np.median(curves.xi[:DRAWS]))
 
     @cached_property
     def draws(self) -> Draws:
-        return self._posterior.draws(draws_needed(self._outside))
+        heavy = None if self.assume is None else self.kind == POWER_LAW
+        return self._posterior.draws(draws_needed(self._outside), heavy=heavy)
 
     @cached_property
     def _if_heavy(self) -> Draws:
-        return self._posterior.draws(draws_needed(self._outside), only_heavy=True)
+        return self._posterior.draws(draws_needed(self._outside), heavy=True)
 
     @cached_property
     def heavy_ci(self) -> tuple[float, float]:
@@ -94,7 +106,7 @@ class Automatic(Model):
     @cached_property
     def ci(self) -> tuple[float, float]:
         limits = percentiles(self.draws.curves.xi, self._outside)
-        if self.verdict == LIGHTER:
+        if self.kind == LIGHTER:
             return (-_NEAR_ZERO, _NEAR_ZERO) if limits == (0, 0) else limits
         return min(limits[0], self.heavy_ci[0]), max(limits[1], self.heavy_ci[1])
 
@@ -107,38 +119,32 @@ class Automatic(Model):
         return LIGHTER if self.heavy <= least else UNDECIDED
 
     @property
-    def undecided_for_clusters(self) -> bool:
-        """Whether independent values with these weights would have been called lighter."""
-        return self.verdict == UNDECIDED and self.heavy <= _SURELY_LIGHT
+    def kind(self) -> str:
+        """The kind of tail that the answers are for: as assumed, or else the verdict."""
+        return ASSUMPTIONS[self.assume] if self.assume else self.verdict
 
     @cached_property
     def best(self) -> Curves:
-        return self._quantile_curves(self.draws.first(DRAWS), with_noise=False)
+        return self._quantile_curves(self.draws.first(DRAWS))
 
     @cached_property
-    def tail(self) -> Tail:
+    def doubted(self) -> TailOfCurves:
         doubted = self.draws
-        if self.verdict != LIGHTER:  # a power law is still possible, so the interval must show it
-            doubted = doubted.mixed_with(self._if_heavy, every=5)
-        plausible = self._quantile_curves(doubted, with_noise=True)
-        n, ratio = self.record.n, self._count_ratio
-        return TailOfCurves(self.best, plausible, self._outside, n, self._anchor, ratio)
+        if self.kind == UNDECIDED:
+            doubted = doubted.mixed_with(self._if_heavy, _HEAVY_EVERY)
+        curves, n = self._quantile_curves(doubted), self.record.n
+        return TailOfCurves(self.best, curves, self._outside, n, curves.start, self._count_ratio)
 
     @property
-    def _anchor(self) -> int:
-        """The rank at which the curves leave the data.
-
-        Deep in the sample they would add up errors that the data themselves do not have.
-        """
+    def _deepest_start(self) -> int:
+        """Deeper in the sample, a curve would add up errors that the data do not have."""
         slopes = self.slopes
-        return max(min(slopes.real_rank(self.k), slopes.m // 3, _DEEPEST_ANCHOR), slopes.first + 1)
+        return max(min(slopes.real_rank(self.k), slopes.m // 3, _DEEPEST_START), slopes.first + 1)
 
     @cached_property
     def _count_ratio(self) -> float:
-        return self.record.count_ratio(self._anchor)
+        return self.record.count_ratio(self._deepest_start)
 
-    def _quantile_curves(self, draws: Draws, *, with_noise: bool) -> Curves:
-        n, ratio = self.record.n, self._count_ratio
-        return integrate(
-            self.slopes, self._anchor, n, self.origin, ratio, draws, with_noise=with_noise
-        )
+    def _quantile_curves(self, draws: Draws) -> QuantileCurves:
+        ratio = self.record.dependence.ratio()
+        return integrate(self.slopes, draws, self._deepest_start, self.record.n, self.origin, ratio)

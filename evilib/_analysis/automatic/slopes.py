@@ -42,7 +42,9 @@ def untied(ordered: Array, counts: Ranks | None) -> tuple[Ranks | None, Array, i
     middles, values = np.cumsum(runs) - (runs + 1) / 2, ordered[starts]
     last = int(middles[-1])
     # The spacings below a cap are those of the uncapped data, so a pile is simply skipped.
-    if not (first := _pile(runs)):
+    if first := _pile(runs):
+        middles[0] = first - 1
+    else:
         middles = np.append(-0.5, middles)
         values = np.append(1.5 * values[0] - values[1] / 2, values)
     if counts is None:

@@ -1,11 +1,14 @@
 """A left tail that cannot pass a lower bound, as low flows cannot pass zero.
 
 As x falls towards the bound, 1/(x − bound) grows without one. So the levels come from the right
-tail of those reciprocals. Values here are negated, as in the record of any left tail.
+tail of those reciprocals. If some values lie at the bound, as in dry years, the data reach the end
+of the tail and nothing is left to extrapolate.
+
+Values here are negated, as in the record of any left tail.
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import cached_property
 
 import numpy as np
@@ -18,18 +21,31 @@ from evilib._core import checks
 
 
 def lower_bound(record: Record, lower: float | str | None) -> float | None:
-    """The bound that the caller gave, or zero for the left tail of positive data."""
+    """The bound that the caller gave, or zero for the left tail of data that are never negative."""
     least = -record.ordered[0]
     if isinstance(lower, str):
         checks.one_of("lower (a number, None, or a rule)", lower, ["auto"])
-        return 0.0 if record.sign < 0 and least > 0 else None
+        return 0.0 if record.sign < 0 and least >= 0 else None
     if lower is None or lower == -math.inf:
         return None
     if record.sign > 0:
         raise ValueError("lower bounds a left tail; pass tail='left', or drop it")
-    if checks.real("lower", lower) >= least:
-        raise ValueError(f"lower must be below the smallest value, {least:g}, not {lower!r}")
+    if checks.real("lower", lower) > least:
+        raise ValueError(f"lower must not be above the smallest value, {least:zg}, not {lower!r}")
     return float(lower)
+
+
+def off_the_bound(record: Record, bound: float, k: int | str) -> tuple[Record, int]:
+    """The record without the values that lie at the bound, and how many those are."""
+    count = record.count_above(math.nextafter(-bound, -math.inf))
+    if not count:
+        return record, 0
+    if isinstance(k, int) and k <= count:
+        raise ValueError(f"k must be above the {count:,} values at the bound {bound:g}, not {k}")
+    try:
+        return record.part(record.data < -bound), count
+    except ValueError as error:
+        raise ValueError(f"apart from {count:,} values at the bound {bound:g}: {error}") from None
 
 
 def reciprocals(record: Record, bound: float) -> Record:
@@ -70,7 +86,10 @@ class Bounded(Model):
 
     @cached_property
     def tail(self) -> Tail:
-        return _BoundedTail(self._reciprocal, self.bound)
+        return _BoundedTail(self._reciprocal.tail.level, self.bound)
+
+    def predictive(self, chance: float) -> float:
+        return _negated_value(self._reciprocal.predictive(chance), self.bound)
 
     @property
     def parameters(self) -> Mapping[str, Answer]:
@@ -89,20 +108,38 @@ class Bounded(Model):
         self._reciprocal.settle()
 
 
-class _BoundedTail:
-    """The negated left tail, read from the fitted tail of the reciprocals."""
+class AtBound(Bounded):
+    """A left tail with `count` values at its bound. ξ and k come from a fit to the others."""
 
-    def __init__(self, reciprocal: Model, bound: float) -> None:
+    def __init__(self, direct: Model, reciprocal: Model, bound: float, count: int) -> None:
+        super().__init__(direct, reciprocal, bound)
+        self._threshold = direct.record.level_after(self.k) if self.has_threshold else -math.inf
+        self.at_bound, self.k, self.usable = count, self.k + count, self.usable + count
+
+    @property
+    def threshold(self) -> float:
+        return self._threshold
+
+    @cached_property
+    def tail(self) -> Tail:
+        return _BoundedTail(lambda _: Answer(math.inf, math.inf, math.inf), self.bound)
+
+
+def _negated_value(reciprocal: float, bound: float) -> float:
+    """A fitted law can reach below zero, where no reciprocal lies: that is a value without end."""
+    return -math.inf if reciprocal <= 0 else -bound - 1 / reciprocal
+
+
+class _BoundedTail:
+    """The negated left tail, read from the fitted levels of the reciprocals."""
+
+    def __init__(self, reciprocal: Callable[[float], Answer], bound: float) -> None:
         self._reciprocal, self._bound = reciprocal, bound
 
     def level(self, chance: float) -> Answer:
-        return Answer(*(-self._bound - 1 / level for level in self._reciprocal.tail.level(chance)))
+        return Answer(*(_negated_value(level, self._bound) for level in self._reciprocal(chance)))
 
     def shortfall(self, chance: float) -> Answer:
         nodes, weights = quadrature()
         levels = [self.level(chance * fall) for fall in np.exp(-nodes)]
         return Answer(*np.average(levels, axis=0, weights=weights * np.exp(-nodes)).tolist())
-
-    def chance(self, level: float) -> Answer:
-        room = -level - self._bound
-        return self._reciprocal.tail.chance(1 / room) if room > 0 else Answer(0.0, 0.0, 0.0)

@@ -41,9 +41,13 @@ class _Profiled(Model):
         return self._likelihood.fit_at(self._peak)
 
     @cached_property
+    def _cluster_ratio(self) -> float:
+        return self.record.dependence.ratio(self.k)
+
+    @cached_property
     def _region(self) -> ConfidenceRegion:
         # Clusters inflate a deviance as they do a variance.
-        cutoff = chdtri(1, 1 - self._level) * self.record.dependence.ratio(self.k)
+        cutoff = chdtri(1, 1 - self._level) * self._cluster_ratio
         return self._likelihood.confidence_region(self._peak, cutoff)
 
     @cached_property
@@ -52,8 +56,19 @@ class _Profiled(Model):
 
     @cached_property
     def tail(self) -> Tail:
-        # No fit on the edge is left out, and the edge already allows for the error in the ranks.
-        return TailOfCurves(self.best, self._region.edge, 0.0, self.record.n, self.record.n)
+        return self._tail_of(self._region.edge)
+
+    def predictive(self, chance: float) -> float:
+        # A likelihood that sets no upper limit to ξ gives no weights to average with.
+        return math.nan if self.ci[1] == math.inf else super().predictive(chance)
+
+    @cached_property
+    def doubted(self) -> TailOfCurves:
+        return self._tail_of(self._likelihood.plausible_fits(self._peak, self._cluster_ratio))
+
+    def _tail_of(self, fits: Curves) -> TailOfCurves:
+        """No fit is left out, and the fits already allow for the error in the ranks."""
+        return TailOfCurves(self.best, fits, 0.0, self.record.n, self.record.n, ratio=0)
 
     @property
     def warnings(self) -> Mapping[str, str | None]:

@@ -16,7 +16,6 @@ from evilib._analysis.models.extrapolation import GeneralizedPareto, PowerLaw, m
 from evilib._analysis.record.record import Record
 from evilib._analysis.tail import (
     Curves,
-    Tail,
     TailOfCurves,
     draws_needed,
     evenly_spread,
@@ -147,7 +146,7 @@ class Named(Model):
         return self._curves(np.array([self.xi]), 1.0)
 
     @cached_property
-    def tail(self) -> Tail:
+    def doubted(self) -> TailOfCurves:
         record, count = self.record, draws_needed(self._outside)
         xi = self.xi + self._error * ndtri(evenly_spread(count, 2))
         # The mean that fixes a scale has a relative error of 1/√k, for k exact values.

@@ -15,9 +15,10 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy import optimize
-from scipy.special import exprel, xlogy
+from scipy.special import exprel, ndtri, xlogy
 
 from evilib._analysis.models.extrapolation import GeneralizedPareto
+from evilib._analysis.tail import evenly_spread
 from evilib._core.checks import Array
 from evilib._estimators.censoring import Flags
 
@@ -25,6 +26,7 @@ from evilib._estimators.censoring import Flags
 _STEP, _LOWEST, _HIGHEST = 0.25, -30.0, 300.0
 # With so many points on the edge, a limit is within about 0.1% of the interval's width.
 _SLICES, _ANGLES = 121, 96
+_DRAWS_A_SLICE, _FARTHEST_ROOT = 8, 3.0
 _TABLE = np.linspace(-2.5, 2.5, 81)
 
 
@@ -107,24 +109,48 @@ class Likelihood:
         floor = self.profile(peak) - cutoff / 2
         (low, low_open), (high, high_open) = (self._end(peak, floor, side) for side in (-1, 1))
         slices = (low + high) / 2 + (high - low) / 2 * np.cos(np.linspace(0, np.pi, _SLICES))
+        angle = np.linspace(0, 2 * np.pi, _ANGLES, endpoint=False)
+        # What is left of the cutoff at each s is shared out between σ and λ.
+        radius = np.sqrt([max(0.0, 2 * (self.profile(s) - floor)) for s in slices])
+        edge = self._fits(
+            slices, np.outer(radius, np.cos(angle)), np.outer(radius, np.sin(angle)), cutoff
+        )
+        least, most = float(edge.xi.min()), float(edge.xi.max())
+        ci = -math.inf if low_open else least, math.inf if high_open else most
+        return ConfidenceRegion(self.fit_at(peak), edge, ci)
+
+    def plausible_fits(self, peak: float, ratio: float) -> Fits:
+        """Fits whose signed roots of the deviance, in s, σ and λ, are normal with this variance.
+
+        That is their law in large samples, and close to a posterior with a flat prior.
+        """
+        top, cutoff = self.profile(peak), _FARTHEST_ROOT**2 * ratio
+        ends = [self._end(peak, top - cutoff / 2, side)[0] for side in (-1, 1)]
+        grid = np.union1d(*(np.linspace(peak, end, 12) for end in ends))
+        deviance = 2 * (top - np.array([self.profile(s) for s in grid]))
+        roots = ndtri((np.arange(_SLICES) + 0.5) / _SLICES) * math.sqrt(ratio)
+        slices = np.interp(roots, _signed_root(deviance, grid - peak), grid)
+        by_scale, by_rate = (
+            ndtri(evenly_spread(_SLICES * _DRAWS_A_SLICE, prime)).reshape(_SLICES, -1)
+            for prime in (2, 3)
+        )
+        return self._fits(slices, by_scale * math.sqrt(ratio), by_rate * math.sqrt(ratio), cutoff)
+
+    def _fits(self, slices: Array, by_scale: Array, by_rate: Array, cutoff: float) -> Fits:
+        """For each s, the fits at a row of signed roots of the deviance that σ and λ add."""
         offsets = _TABLE * math.sqrt(cutoff / self.effective_size)
         rate_roots = _signed_root(self.rate_deviance(np.exp(offsets)), offsets)
-        angle, rings = np.linspace(0, 2 * np.pi, _ANGLES, endpoint=False), []
-        for s in slices:
+        found = []
+        for s, for_scale, for_rate in zip(slices, by_scale, by_rate, strict=True):
             t, w = self.straightened(s)
             scales = self.best_scale(w) * np.exp(offsets)
             heights = self.height(t, w, scales)
-            # What is left of the cutoff at this s is shared out between σ and λ.
-            radius = math.sqrt(max(0.0, 2 * (heights.max() - floor)))
             scale_roots = _signed_root(2 * (heights.max() - heights), offsets)
-            scale = np.exp(np.interp(radius * np.cos(angle), scale_roots, np.log(scales)))
-            ratio = np.exp(np.interp(radius * np.sin(angle), rate_roots, offsets))
-            rings.append((t * scale, self.unit * scale, ratio * self.best_rate(w, scale)))
-        xi, scale, rate = np.concatenate(rings, axis=1)
-        ci = -math.inf if low_open else float(xi.min()), math.inf if high_open else float(xi.max())
-        return ConfidenceRegion(
-            self.fit_at(peak), Fits(xi, scale, rate, self.origin, self.maxima), ci
-        )
+            scale = np.exp(np.interp(for_scale, scale_roots, np.log(scales)))
+            ratio = np.exp(np.interp(for_rate, rate_roots, offsets))
+            found.append((t * scale, self.unit * scale, ratio * self.best_rate(w, scale)))
+        xi, scale, rate = np.concatenate(found, axis=1)
+        return Fits(xi, scale, rate, self.origin, self.maxima)
 
     def fit_at(self, s: float) -> Fits:
         """The best fit at this s."""

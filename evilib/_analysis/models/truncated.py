@@ -9,7 +9,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from evilib._analysis.models.named import Named
-from evilib._analysis.tail import Curves, Tail, TailOfCurves, draws_needed, evenly_spread
+from evilib._analysis.tail import Curves, TailOfCurves, draws_needed, evenly_spread
 from evilib._core.checks import Array
 from evilib._estimators.truncated import cut_exponential, cut_level, share_cut_off, truncation_at
 
@@ -64,7 +64,7 @@ class Truncated(Named):
         return self._cut_laws(np.array([1 / self.xi]), 1 / (self.k + 1))
 
     @cached_property
-    def tail(self) -> Tail:
+    def doubted(self) -> TailOfCurves:
         record, k, count = self.record, self.k, draws_needed(self._outside)
         rates = (1 + self._error / self.xi * ndtri(evenly_spread(count, 2))) / self.xi
         # The chance of passing the largest of k independent values has a known law.

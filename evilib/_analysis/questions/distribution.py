@@ -4,55 +4,114 @@ import math
 from functools import cached_property
 
 from evilib._analysis.model import Model
-from evilib._analysis.quantity import Quantity
+from evilib._analysis.quantity import Quantity, number
 from evilib._analysis.questions.endpoint import endpoint
 from evilib._analysis.questions.observed import Observed
 from evilib._analysis.record.record import Record
-from evilib._analysis.tail import Answer
+from evilib._analysis.tail import Answer, chance_of
 
 _FAR_BEYOND = 0.2  # a level that the whole record should pass less often than this
+_ENOUGH = 5  # values that reach a sample quantile, for every interval to hold it
 
 
 class Distribution:
-    """Its levels have the data's own sign. A chance is that of one value passing a level."""
+    """A chance is that of one value passing a level.
+
+    A `Quantity` has the data's own sign, and an `Answer` the record's, where larger is rarer.
+    """
 
     def __init__(self, record: Record, model: Model, confidence: float) -> None:
         self.record, self.model = record, model
-        self.observed = Observed(record, confidence)
+        ceiling = math.inf if model.bound is None else -model.bound
+        self.observed = Observed(record, confidence, ceiling)
         self.threshold = record.sign * model.threshold
-        self._share_in_tail = record.real_count(model.k) / record.n
+        # The model answers for this many values, which lie above `_start`.
+        self._k, self._start = (0, ceiling) if model.at_bound else (model.k, model.threshold)
+        self._share_in_tail = record.real_count(self._k) / record.n
+
+    def band(self, chance: float) -> Answer:
+        """The level passed with this chance, and its limits. All three rise as the chance falls."""
+        if self._is_inside(chance):
+            found = self.observed.level(chance)
+            if math.isinf(found.high):
+                found = found._replace(high=self._fitted(self._share_in_tail).high)
+            return found
+        value, low, high = self._fitted(chance)
+        # A sample quantile lies between two values. What holds for it holds for rarer levels too.
+        record, above = self.record, self.record.rank_of(chance * (self.record.n - 1))
+        upper = float(record.at(max(above, _ENOUGH - 1)))
+        lower = float(record.at(min(above + 1, record.n - 1)))
+        enough = above >= 0 and lower <= record.at(_ENOUGH - 1)
+        return Answer(value, min(low, lower) if enough else low, max(high, upper))
+
+    def _fitted(self, chance: float) -> Answer:
+        """The model's answer. It cannot lie below what the data give for a commoner level."""
+        value, low, high = map(max, self.model.tail.level(chance), self._at_start)
+        return Answer(value, low, max(value, high))
+
+    @cached_property
+    def _at_start(self) -> Answer:
+        if not self.model.has_threshold:
+            return Answer(*[self.observed.floor] * 3)
+        _, low, high = self.observed.level(self._share_in_tail)
+        return Answer(self._start, min(low, self._start), min(high, self.record.ordered[0]))
+
+    def predictive(self, chance: float) -> float:
+        """The level that a new value passes with this chance, once doubt is counted; or NaN."""
+        if self._is_inside(chance):
+            found = self.observed.predictive(chance)
+            return found if math.isfinite(found) else float(self.record.ordered[0])
+        least = self.observed.predictive(self._share_in_tail)
+        least = min(least, self.record.ordered[0]) if self.model.has_threshold else -math.inf
+        found = self.model.predictive(chance)
+        return found if math.isnan(found) else float(max(found, least, self._at_start.value))
 
     def level(self, chance: float) -> Quantity:
+        answer = self.band(chance)
+        return self.signed(answer, self.note(chance, answer), self.predictive(chance))
+
+    def note(self, chance: float, answer: Answer) -> str:
+        """What the reader should know of the `band` at this chance."""
         if self._is_inside(chance):
-            return self._signed(self.observed.level(chance), self._from_data)
-        answer, reached, note = self.model.tail.level(chance), self.record.ordered[0], ""
-        if chance * self.record.n < _FAR_BEYOND and answer.value < reached:
-            shown = self.record.sign * reached
-            note = f"The data already reach {shown:g}, which the fit finds very rare."
-        return self._signed(answer, note)
+            return self._from_data
+        record, fitted = self.record, self._fitted(chance)
+        if chance * record.n < _FAR_BEYOND and answer.value < record.ordered[0]:
+            reached = record.sign * record.ordered[0]
+            return f"The data already reach {reached:g}, which the fit finds very rare."
+        if answer == fitted:
+            return ""
+        own = answer.low if answer.low < fitted.low else answer.high
+        low, high = (number(limit, 4) for limit in self.signed(fitted).ci)
+        return (
+            f"The interval was widened to take in the data's own {record.sign * own:zg}; the fit "
+            f"alone gives {low} to {high}."
+        )
 
     def chance(self, level: float) -> Quantity:
         level = self.record.sign * level
-        inside = level < self.model.threshold
-        value, low, high = (self.observed if inside else self.model.tail).chance(level)
+        inside = level < self._start
+        value, low, high = self.observed.chance(level) if inside else chance_of(level, self.band)
         return Quantity(value, (low, high), self._from_data if inside else "")
 
     def shortfall(self, chance: float) -> Quantity:
-        answer = self.model.tail.shortfall(min(chance, self._share_in_tail))
+        answer, note = self.model.tail.shortfall(min(chance, self._share_in_tail)), ""
         if self.has_no_mean(answer.value):
             raise ValueError(
                 f"the expected shortfall is infinite when ξ ≥ 1, and ξ is estimated at "
                 f"{self.model.xi:.3g}; report a quantile instead"
             )
         if self._is_inside(chance):
+            answer = self.observed.shortfall(chance, self._k, answer)
             note = f"Read from the data up to the threshold {self.threshold:g}, then from the fit."
-            return self._signed(self.observed.shortfall(chance, self.model.k, answer), note)
-        return self._signed(answer)
+        # It is a mean of values that lie between the level and the bound.
+        least, most = self.band(chance), self.observed.ceiling
+        answer = Answer(*(min(max(pair), most) for pair in zip(answer, least, strict=True)))
+        return self.signed(answer, self._from_data if self.model.at_bound else note)
 
     @cached_property
     def endpoint(self) -> Quantity:
         reached = float(self.record.ordered[0])
-        return self._signed(Answer(*(max(end, reached) for end in endpoint(self.model.tail))))
+        return self.signed(Answer(*(max(end, reached) for end in endpoint(self.model.tail))))
 
     def has_no_mean(self, found: float) -> bool:
         """Whether the tail's mean is infinite, given what was `found` for a mean over it."""
@@ -63,9 +122,14 @@ class Distribution:
 
     @property
     def _from_data(self) -> str:
+        if self.model.at_bound:
+            return f"Read from the data, since they reach the bound {self.model.bound:zg}."
         side = "below" if self.record.sign > 0 else "above"
         return f"Read from the data, since it is {side} the threshold {self.threshold:g}."
 
-    def _signed(self, answer: Answer, note: str = "") -> Quantity:
-        value, *limits = (self.record.sign * number for number in answer)
-        return Quantity(value, (min(limits), max(limits)), note)
+    def signed(self, answer: Answer, note: str = "", predictive: float = math.nan) -> Quantity:
+        # Adding zero turns −0.0 into 0.0.
+        value, plan, *limits = (
+            float(self.record.sign * x) + 0.0 for x in (answer.value, predictive, *answer[1:])
+        )
+        return Quantity(value, (min(limits), max(limits)), note, plan)

@@ -6,7 +6,7 @@ import numpy as np
 
 from evilib._analysis.quantity import Quantity
 from evilib._analysis.questions.distribution import Distribution
-from evilib._analysis.tail import Answer, Tail, quadrature
+from evilib._analysis.tail import Answer, Tail, chance_of, quadrature
 
 # Where a layer has no top within reach, the chances below this share of its own add nothing.
 _NEGLIGIBLE = 1e-20
@@ -30,12 +30,12 @@ def layer(distribution: Distribution, bottom: float, top: float) -> Quantity:
 
 def _in_the_tail(tail: Tail, bottom: float, top: float) -> Answer:
     """Found for the estimate, and for both edges of the band around it."""
-    enters = tail.chance(bottom)
+    enters = chance_of(bottom, tail.level)
     if math.isinf(top):
         return Answer(
             *(p * (tail.shortfall(p)[edge] - bottom) if p else 0.0 for edge, p in enumerate(enters))
         )
-    passes = tail.chance(top)
+    passes = chance_of(top, tail.level)
     inside = (_ending_inside(tail, bottom, enters[edge], passes[edge], edge) for edge in range(3))
     return Answer(*((top - bottom) * p + part for p, part in zip(passes, inside, strict=True)))
 

@@ -1,6 +1,8 @@
 """Answers that lie inside the threshold, where the data speak for themselves."""
 
 import math
+from bisect import bisect_left
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -13,31 +15,45 @@ from evilib._analysis.tail import Answer, outside_share
 class Observed:
     """The record's own quantiles and shares, with intervals that assume no law.
 
-    Clusters and censoring make a count less certain, as if the record held fewer values.
+    Clusters and censoring make a count less certain, as if the record held fewer values. No value
+    can lie below `floor` or above `ceiling`.
     """
 
-    def __init__(self, record: Record, level: float) -> None:
+    def __init__(self, record: Record, level: float, ceiling: float = math.inf) -> None:
         self._record, self._outside = record, outside_share(level)
+        self.floor, self.ceiling = 0.0 if record.rows[-1] >= 0 else -math.inf, ceiling
 
     def level(self, chance: float) -> Answer:
-        """The sample quantile, between two order statistics: the count above it is binomial."""
-        from scipy.stats import binom  # slow to import
+        """The sample quantile, between the first two values that `chance` rules out for it."""
+        n = self._record.n
+        most = _first(n, lambda rank: self._share(rank + 1).low > chance)
+        fewest = _first(n, lambda rank: self._share(rank).high >= chance)
+        rank = self.rank(chance)
+        return Answer(*map(self._at, (rank, max(most, rank), min(fewest - 1, rank))))
 
-        record, n = self._record, self._record.n
-        effective_n = max(1, round(n / record.count_ratio(n * chance)))
-        limits = binom.ppf([self._outside, 1 - self._outside], effective_n, chance)
-        fewest, most = (round(count * (n / effective_n)) for count in limits)
-        low = record.at(max(0, record.rank_of(most))) if most < n else -math.inf
-        high = record.at(rank) if (rank := record.rank_of(fewest - 1)) >= 0 else math.inf
-        return Answer(float(record.at(self._rank(chance))), float(low), float(high))
+    def predictive(self, chance: float) -> float:
+        """A new value passes the j-th largest of n with chance j / (n + 1), whatever the law."""
+        count = (self._record.n + 1) * chance * (1 + 1e-12)
+        return self._at(min(self._record.rank_of(count), self._record.n) - 1)
 
     def chance(self, level: float) -> Answer:
-        """The share of the values above a level, with Clopper and Pearson's interval."""
-        count, n = self._record.real_count(self._record.count_above(level)), self._record.n
-        above, below = np.array([count, n - count]) / self._record.count_ratio(count)
+        """The share of the values above a level."""
+        return self._share(self._record.count_above(level))
+
+    def _share(self, rank: int) -> Answer:
+        """The share that the top `rank` values stand for, with Clopper and Pearson's interval."""
+        record = self._record
+        count, n = record.real_count(rank), record.n
+        ratio = record.dependence.ratio_near(rank) * record.censoring_ratio(rank)
+        above, below = count / ratio, (n - count) / ratio
         low = special.betaincinv(above, below + 1, self._outside) if above else 0
         high = special.betaincinv(above + 1, below, 1 - self._outside) if below > 1e-9 else 1
         return Answer(count / n, float(low), float(high))
+
+    def _at(self, rank: int) -> float:
+        if rank < 0:
+            return self.ceiling
+        return float(self._record.at(rank)) if rank < self._record.n else self.floor
 
     def layer(self, bottom: float, top: float) -> Answer:
         """The mean of the part of a value that lies between two levels."""
@@ -56,7 +72,7 @@ class Observed:
     def shortfall(self, chance: float, k: int, top: Answer) -> Answer:
         """The mean beyond `level(chance)`, given the fitted mean `top` of the k largest values."""
         record, share = self._record, self._record.real_count(k) / self._record.n
-        floor, threshold = record.at(self._rank(chance)), record.at(k)
+        floor, threshold = record.at(self.rank(chance)), record.at(k)
         # The data give the layer between the two levels, and the fit all that lies above it.
         layer = self.layer(floor, threshold)
         reach = layer.high - layer.value
@@ -64,6 +80,15 @@ class Observed:
         below, above = (math.hypot(reach, share * (top.value - end)) / chance for end in top[1:])
         return Answer(float(value), float(value - below), float(value + above))
 
-    def _rank(self, chance: float) -> int:
+    def rank(self, chance: float) -> int:
+        """How many values come before the sample quantile."""
         record = self._record
         return min(max(0, record.rank_of(record.n * chance * (1 + 1e-12))), record.n - 1)
+
+
+def _first(n: int, holds: Callable[[int], bool]) -> int:
+    """The first rank at which a condition holds, or n. Ranks near the top are cheapest to try."""
+    start, end = 0, 1
+    while end < n and not holds(end - 1):
+        start, end = end, 2 * end
+    return bisect_left(range(n), True, start, min(end, n), key=holds)

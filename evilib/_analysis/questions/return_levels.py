@@ -6,6 +6,7 @@ from evilib._analysis.quantity import Quantity
 from evilib._analysis.questions.distribution import Distribution
 from evilib._analysis.record import clusters
 from evilib._analysis.record.record import Record
+from evilib._analysis.tail import SMALLEST_CHANCE, Answer, crossing
 
 LONGEST_PERIOD = 1e100
 _FEWEST_EXTREMES = 50  # for the extremal index, if the series is long enough
@@ -33,14 +34,26 @@ def once_a_cluster(distribution: Distribution, count: float, theta: Quantity) ->
             f"the period holds {count:.3g} values, and must hold more than "
             f"{1 / theta.value:.3g} and fewer than {LONGEST_PERIOD:g}"
         )
-    found = distribution.level(1 / (count * theta.value))
+    chance = 1 / (count * theta.value)
     if theta.ci[0] == 1:
-        return found
-    # The error of θ is added to that of the tail as an independent one.
-    moved = sorted(distribution.level(1 / max(count * end, 1 + 1e-9)).value for end in theta.ci)
-    below, above = (
-        math.hypot(end - found.value, other - found.value)
-        for end, other in zip(found.ci, moved, strict=True)
+        return distribution.level(chance)
+    found = distribution.band(chance)
+
+    def widened(limit: float, theta_limit: float, side: int) -> float:
+        """The errors of the tail and of θ are independent, and are added as errors of ln(chance).
+
+        On that scale a limit cannot leave the range of the levels.
+        """
+        passed = max(crossing(limit, distribution.band), SMALLEST_CHANCE)
+        error = math.hypot(math.log(passed / chance), math.log(theta_limit / theta.value))
+        moved = chance * math.exp(side * error)
+        return distribution.band(min(max(moved, SMALLEST_CHANCE), 1 - 1e-9)).value
+
+    low = min(found.low, widened(found.low, theta.ci[0], 1))
+    high = max(found.high, widened(found.high, theta.ci[1], -1))
+    note = f"A cluster counts once: the extremal index is {theta}."
+    return distribution.signed(
+        Answer(found.value, low, high),
+        f"{note} {distribution.note(chance, found)}".strip(),
+        distribution.predictive(chance),
     )
-    note = f"A cluster counts once: the extremal index is {theta}. {found.note}".strip()
-    return Quantity(found.value, (found.value - below, found.value + above), note)

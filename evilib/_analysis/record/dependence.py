@@ -50,6 +50,7 @@ class Dependence:
             what = "a table of counts" if data is None else "sorted by size"
             raise ValueError(f"dependence='serial' needs values in time order; these are {what}")
         self._n = ordered.size
+        self._ratios: dict[int, float] = {}
         self._count = min(max(self._n // 20, 10), 2000, self._n // 2)
 
     def positions(self, k: int) -> Positions:
@@ -100,6 +101,15 @@ class Dependence:
         reach = -np.log(at_least / values.size)
         scores = (np.ones(values.size), reach - reach.mean() if np.ptp(reach) else 0 * reach)
         return max(1.0, *(variance_ratio(positions, score, self._n) for score in scores))
+
+    def ratio_near(self, k: int) -> float:
+        """About `ratio(k)`, but changing smoothly with k, and cheap to ask for many times."""
+        if not self.allowed_for:
+            return 1.0
+        octave, part = divmod(math.log2(max(k, 1)), 1)
+        ends = 2 ** int(octave), 2 ** int(octave + 1)
+        self._ratios.update({end: self.ratio(end) for end in ends if end not in self._ratios})
+        return (1 - part) * self._ratios[ends[0]] + part * self._ratios[ends[1]]
 
     def _has_short_waits(self) -> bool:
         """In a random order, the number of short waits between extremes is about binomial."""

@@ -21,6 +21,8 @@ from evilib._estimators.censoring import Flags, checked_flags, in_descending_ord
 # A table of counts is written out, value by value, only this far from the top.
 MOST_EXPANDED = 1_000_000
 _LARGEST_TOTAL = 2**53
+# What NetCDF, climate models and 32-bit rasters write where a value is missing.
+_FILL_VALUES = (9.96921e36, 1e20, 1e30, 1e36, 3.4028235e38)
 
 
 class Record:
@@ -55,6 +57,7 @@ class Record:
         self.counts = None if times is None else times[self.present]
         self.n = values.size if self.counts is None else int(self.counts.sum())
         _check_variety(values, self.n)
+        _check_fill_values(values)
         # A copy, since the caller may change x before a warning is asked for.
         self.data = data = self.sign * values
         if self.counts is None:
@@ -65,15 +68,17 @@ class Record:
             self.rows, self.row_counts = data[order], self.counts[order]
             reached = np.minimum(np.cumsum(self.row_counts), MOST_EXPANDED)
             self.ordered = np.repeat(self.rows, np.diff(reached, prepend=0))
-        self.censoring = None if censored is None else self._censoring(checked_flags(censored, x))
+        self._flags = None if censored is None else checked_flags(censored, x)[self.present]
+        self.censoring = None if self._flags is None else self._censoring(self._flags)
         self.calendar = Calendar.of(x, self.present, self.n)
         if self.calendar and self.counts is None:
             self.data = data[self.calendar.order]
+            self._flags = None if self._flags is None else self._flags[self.calendar.order]
         series = self.data if self.counts is None else None
         self.dependence = Dependence(series, self.ordered, dependence, self.calendar is not None)
 
     def _censoring(self, flags: Flags) -> Censoring | None:
-        if not (flags := flags[self.present]).any():
+        if not flags.any():
             return None
         if self.sign < 0:
             raise ValueError(
@@ -101,9 +106,11 @@ class Record:
     def count_ratio(self, count: float) -> float:
         """The variance of a real count of about this size, over its binomial variance."""
         k = self.rank_of(count)
-        return self.dependence.ratio(k) * (
-            self.censoring.variance_ratio(k) if self.censoring else 1
-        )
+        return self.dependence.ratio(k) * self.censoring_ratio(k)
+
+    def censoring_ratio(self, k: int) -> float:
+        """The part of that ratio that is due to censoring, for the count above X(k+1)."""
+        return self.censoring.variance_ratio(k) if self.censoring else 1.0
 
     @cached_property
     def _ends(self) -> NDArray[np.int64]:
@@ -147,6 +154,20 @@ class Record:
         other = self._copy()
         other.shared_sample = OrderedSample(self.ordered[None].copy())
         return other
+
+    def part(self, rows: slice | NDArray[np.bool_]) -> "Record":
+        """The record of some rows of `data`."""
+        values: Any = self.sign * self.data[rows]
+        if self.calendar and self.counts is None:
+            values = pd.Series(values, self.calendar.dates[rows])
+        return Record(
+            values,
+            tail="right" if self.sign > 0 else "left",
+            nan_policy="raise",
+            counts=None if self.counts is None else self.counts[rows],
+            censored=None if self._flags is None else self._flags[rows],
+            dependence=self.dependence.asked,
+        )
 
     def mapped(self, change: Callable[[Array], Array]) -> "Record":
         """The same record after an increasing change of its values."""
@@ -220,3 +241,15 @@ def _check_variety(values: Array, n: int) -> None:
         )
     if checks.finite(values).min() == values.max():
         raise ValueError("the values are constant (all equal), so there is no tail to measure")
+
+
+def _check_fill_values(values: Array) -> None:
+    for end in (values.max(), values.min()):
+        if np.isclose(abs(end), _FILL_VALUES, rtol=1e-4).any():
+            others = np.abs(values[np.abs(values) != abs(end)])
+            if others.max(initial=0) < 1e-6 * abs(end):
+                raise ValueError(
+                    f"{np.count_nonzero(values == end):,} of the values are {end:g}, which is a "
+                    "fill value that stands for a missing one; replace them by NaN, and pass "
+                    "nan_policy='omit'"
+                )

@@ -4,8 +4,7 @@ import math
 from functools import cached_property
 
 from evilib._analysis.automatic.rule import LIGHTER, UNDECIDED, Automatic
-from evilib._analysis.model import Model
-from evilib._analysis.record.record import Record
+from evilib._analysis.questions.distribution import Distribution
 
 
 def tail_index(xi: float) -> float:
@@ -20,9 +19,10 @@ def tail_index_ci(ci: tuple[float, float]) -> tuple[float, float]:
 class Assessment:
     """The rule is fitted only when something asks for it, and a named method does without it."""
 
-    def __init__(self, record: Record, model: Model, confidence: float) -> None:
-        self.record, self.model, self.confidence = record, model, confidence
-        self._own_rule = fit if isinstance(fit := model.unbounded, Automatic) else None
+    def __init__(self, distribution: Distribution, confidence: float) -> None:
+        self.distribution, self.confidence = distribution, confidence
+        self.record, self.model = distribution.record, distribution.model
+        self._own_rule = fit if isinstance(fit := self.model.unbounded, Automatic) else None
         self.is_automatic = self._own_rule is not None
 
     @cached_property
@@ -70,8 +70,6 @@ class Assessment:
         return self.rule.heavy_ci if self.rule else (math.nan, math.nan)
 
     @property
-    def shown_interval(self) -> tuple[tuple[float, float], str]:
-        """The interval that is shown beside ξ, and the case for which both hold."""
-        if self.is_automatic and self.verdict == UNDECIDED:
-            return self.heavy_ci, ", if it is a power law"
-        return self.model.ci, ""
+    def is_conditional(self) -> bool:
+        """Whether ξ is the value for a power law, while its interval leaves the kind open."""
+        return isinstance(self.model, Automatic) and self.model.kind == UNDECIDED

@@ -47,6 +47,12 @@ def piles(ordered: Array) -> list[Pile]:
     return found
 
 
+def stands_apart(spread: Array, pile: int) -> bool:
+    """Whether a pile at the top has a wide gap below it. Values lead up to a real cap."""
+    below = spread[pile : 3 * pile + 20]
+    return bool(spread[0] - below[0] > below[0] - below[-1])
+
+
 def crowd(spread: Array) -> tuple[int, int] | None:
     """The first and last rank of a stretch that is far more densely packed than one further down.
 

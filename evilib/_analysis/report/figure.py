@@ -58,7 +58,7 @@ def _tail(fit: Assessment, ax: Axes, per_year: float | None) -> None:
             ax.plot(seen[0][rows], seen[1][rows], marker, color=_DATA, ms=size, label=label)
     periods = np.geomspace(max(record.n / counts[-1], 1 + 1 / record.n), 10 * record.n, 60)
     try:
-        value, low, high = np.array([fit.model.tail.level(1 / t) for t in periods]).T
+        value, low, high = np.array([fit.distribution.band(1 / t) for t in periods]).T
     except ValueError:  # the method found no power law to extend
         value = low = high = np.full_like(periods, values[-1])
     else:
@@ -78,8 +78,9 @@ def _tail(fit: Assessment, ax: Axes, per_year: float | None) -> None:
 
 
 def _mark_xi(fit: Assessment, ax: Axes, low: float, high: float) -> None:
-    ci, case = fit.shown_interval
-    ax.axhline(fit.model.xi, color=_FIT, label=f"ξ{case}" if case else "estimate of ξ")
+    ci = fit.heavy_ci if fit.is_conditional else fit.model.ci
+    label = "ξ, if it is a power law" if fit.is_conditional else "estimate of ξ"
+    ax.axhline(fit.model.xi, color=_FIT, label=label)
     shown = [low, high, fit.model.xi, *filter(np.isfinite, ci)]
     low, high = min(shown), max(shown)
     limits = low - 0.1 * (high - low), high + 0.35 * (high - low)

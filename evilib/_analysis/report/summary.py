@@ -5,6 +5,7 @@ import textwrap
 from collections.abc import Mapping
 from html import escape
 
+from evilib._analysis.automatic.rule import ASSUMPTIONS
 from evilib._analysis.quantity import number, with_interval
 from evilib._analysis.report.assessment import Assessment, tail_index, tail_index_ci
 from evilib._analysis.report.warnings import facts
@@ -41,14 +42,15 @@ class Summary:
 
 def _rows(fit: Assessment) -> list[tuple[str, str]]:
     record, model = fit.record, fit.model
-    ci, case = fit.shown_interval
-    alpha = with_interval(tail_index(model.xi), tail_index_ci(ci)) + case
+    alpha = with_interval(tail_index(model.xi), tail_index_ci(model.ci))
     rows = [
         ("kind of tail", _kind_of_tail(fit)),
-        ("extreme value index ξ", with_interval(model.xi, ci) + case),
+        ("extreme value index ξ", with_interval(model.xi, model.ci)),
         ("tail index α = 1/ξ", alpha if model.xi > 0 else "none, since ξ ≤ 0"),
         *((name, with_interval(v, (a, b))) for name, (v, a, b) in model.parameters.items()),
     ]
+    if fit.is_conditional:
+        rows.insert(2, ("ξ, if a power law", with_interval(model.xi, fit.heavy_ci)))
     if not model.has_threshold:
         return [*rows, ("block maxima, n", f"{record.n:,}")]
     rows.append(("values in the tail, k", f"{model.k:,} of n = {record.n:,}"))
@@ -60,7 +62,8 @@ def _kind_of_tail(fit: Assessment) -> str:
         return fit.verdict
     # Rounded towards the middle, so that the weight never seems to contradict the verdict.
     percent = (math.floor if fit.heavy > 0.5 else math.ceil)(round(100 * fit.heavy, 1))
-    return f"{fit.verdict} (power laws have {percent}% of the weight)"
+    kind = f"{ASSUMPTIONS[fit.model.assume]}, as assumed" if fit.model.assume else fit.verdict
+    return f"{kind} (power laws have {percent}% of the weight)"
 
 
 def _plain(words: str) -> str:

@@ -1,36 +1,41 @@
-"""Reasons to distrust an estimate. Each check returns a sentence, or None if all is well."""
+"""Reasons for the user to act. Each check returns a sentence, or None if all is well."""
 
 import numpy as np
 
-from evilib._analysis.automatic.rule import LIGHTER, Automatic
+from evilib._analysis.automatic.rule import LIGHTER, POWER_LAW, Automatic
 from evilib._analysis.model import Model
 from evilib._analysis.models.truncated import Truncated
-from evilib._analysis.record.dependence import Dependence
 from evilib._analysis.record.record import Record
 from evilib._analysis.record.ties import count_distinct
 from evilib._analysis.report import caps
 from evilib._analysis.report.assessment import Assessment
+from evilib._analysis.report.misfit import misfit
 from evilib._core.checks import Array
 
-_DOUBTFUL_POWER_LAW = 0.1
+_DOUBTFUL_POWER_LAW, _SURELY_NOT_LIGHT = 0.1, 0.95
 _WILD = 0.4
-_FEWEST_USABLE, _FEWEST_TOP = 50, 15
+_MARGIN = 0.0
+_FEWEST_USABLE, _FEWEST_MAXIMA, _FEWEST_TOP = 50, 20, 15
 
 
 def reasons_for_distrust(fit: Assessment) -> dict[str, str]:
     """Each of them, by its key."""
-    record, model, reference = fit.record, fit.model, fit.reference
-    # The automatic rule is no check on the ξ of a tail that has been cut off or kept to a bound.
-    rival = None if isinstance(model, Truncated) or model.bound is not None else reference
-    complete = record.censoring is None
+    model, reference = fit.model, fit.reference
+    # A mass at the bound is no fault, so the checks see the values without it.
+    record = model.record if model.at_bound else fit.record
+    # The automatic rule is no check on the ξ of maxima, or of a tail that is cut off or bounded.
+    unrivalled = isinstance(model, Truncated) or model.bound is not None or not model.has_threshold
+    rival = None if unrivalled else reference
+    complete, from_data = record.censoring is None, fit.is_automatic or model.at_bound
     found = {
+        "misfit": assumption(model) if from_data else misfit(record, model),
         "light": light(model, rival) if rival else None,
         "few": few(fit),
         "ties": ties(_exact(record), model, reference.slopes.pile if reference else 0),
         "cap": cap(fit, reference) if reference else None,
         "outlier": outlier(record, reference) if reference and complete else None,
         "shift": shift(model, rival) if rival and complete else None,
-        "clusters": clusters(record.dependence, 0 if model.unbounded is reference else model.k),
+        "clusters": clusters(fit),
         "bias": bias(model, rival) if rival else None,
         **model.warnings,
     }
@@ -39,17 +44,22 @@ def reasons_for_distrust(fit: Assessment) -> dict[str, str]:
     return {kind: text for kind, text in found.items() if text}
 
 
+def assumption(model: Model) -> str | None:
+    """The automatic rule follows the data, but it may have been told to use the wrong curves."""
+    if not isinstance(model, Automatic) or model.assume is None:
+        return None
+    if model.kind == POWER_LAW and model.verdict == LIGHTER:
+        finding = f"a power law, but such curves have only {model.heavy:.1%} of the weight"
+    elif model.kind == LIGHTER and model.heavy >= _SURELY_NOT_LIGHT:
+        finding = f"a lighter tail, but power laws have {model.heavy:.0%} of the weight"
+    else:
+        return None
+    return f"The data speak against the assumption: it is of {finding}. Compare a fit without it."
+
+
 def light(model: Model, reference: Automatic) -> str | None:
-    """Only a clear finding is a warning. The summary says so if the data cannot tell."""
-    if model.xi_range[0] < 0:
-        finding = "The tail looks lighter than any power law (ξ near or below 0)."
-        if reference.undecided_for_clusters:
-            return (
-                f"{finding} But a power law is not ruled out: in a clustered series, such as "
-                "market returns, one can start beyond the data."
-            )
-        return finding if reference.verdict == LIGHTER else None
-    if reference.heavy > _DOUBTFUL_POWER_LAW:
+    """A light tail is no fault, unless the method assumes a heavy one."""
+    if model.xi_range[0] < 0 or reference.heavy > _DOUBTFUL_POWER_LAW:
         return None
     return (
         f"{model.label} assumes a power law, and the automatic rule gives that only "
@@ -61,13 +71,14 @@ def light(model: Model, reference: Automatic) -> str | None:
 def few(fit: Assessment) -> str | None:
     record, model = fit.record, fit.model
     exact = record.censoring.exact_among(model.k) if record.censoring else model.k
-    if model.usable >= _FEWEST_USABLE and exact >= _FEWEST_TOP:
+    fewest = _FEWEST_USABLE if model.has_threshold else _FEWEST_MAXIMA
+    if model.usable >= fewest and exact >= _FEWEST_TOP:
         return None
     leaning = "the rule's prior weights" if fit.is_automatic else "large-sample theory"
     aside = f", and {exact} of those are exact" if exact < model.k else ""
     return (
         f"There are few tail points (k = {model.k} of {model.usable:,} usable values{aside}), so "
-        f"the estimate and its interval lean on {leaning}."
+        f"the estimate and its interval lean on {leaning}. Use more values if you can."
     )
 
 
@@ -85,7 +96,7 @@ def ties(ordered: Array, model: Model, piled: int) -> str | None:
 
 def cap(fit: Assessment, reference: Automatic) -> str | None:
     """Piles and crowds that the caller did not mark as censored."""
-    record, model, slopes = fit.record, fit.model, reference.slopes
+    record, model, slopes = reference.record, fit.model, reference.slopes
     sign, top = record.sign, _exact(record)[0]
     usable = model.usable if model.unbounded is reference else reference.usable
     found = [] if record.censoring else caps.piles(record.ordered[:usable])
@@ -95,6 +106,11 @@ def cap(fit: Assessment, reference: Automatic) -> str | None:
         return (
             f"Values are piled up: {places}{' and more' * (len(found) > 4)}. Caps such as policy "
             f"limits do that, and make ξ and every level too low. {remedy}."
+        )
+    if slopes.pile and not record.censoring and caps.stands_apart(slopes.values, slopes.pile):
+        return (
+            f"{slopes.pile:,} values are piled at {sign * top:g}, far from all the others. If that "
+            "is a code for a missing value, remove them: every far level is wrong until then."
         )
     if slopes.pile:
         effect = (
@@ -174,6 +190,14 @@ def bias(model: Model, reference: Automatic) -> str | None:
             f"{model.label} at k = {model.k} gives {model.xi:.3g}, far outside the automatic "
             f"rule's interval, {low:.2g} to {high:.2g}."
         )
+    # Feedback in a series can make a power law that starts far above any usable threshold.
+    in_series = reference.record.dependence.allowed_for and reference.verdict != LIGHTER
+    if in_series and model.xi_range[0] < 0 and model.ci[1] < reference.xi + _MARGIN:
+        return (
+            f"{model.label} at k = {model.k} may be too low. In a clustered series a power law can "
+            f"start far out, and the automatic rule gives it ξ = {reference.xi:.2g}. Try a higher "
+            "threshold, or method='auto'."
+        )
     if model.ci[0] <= reference.xi <= model.ci[1] or low <= model.xi <= high:
         return None
     if reference.verdict == LIGHTER and model.xi_range[0] == 0:  # the light warning says it all
@@ -184,18 +208,34 @@ def bias(model: Model, reference: Automatic) -> str | None:
     )
 
 
-def clusters(dependence: Dependence, k: int) -> str | None:
+def _cluster_ratio(fit: Assessment) -> float:
+    """The one that the model used."""
+    model = fit.model.unbounded
+    return fit.record.dependence.ratio(0 if model is fit.reference else fit.model.k)
+
+
+def clusters(fit: Assessment) -> str | None:
+    """Clusters that are allowed for are no fault, unless they leave too little."""
+    dependence = fit.record.dependence
     if not dependence.clustered:
         return None
     if dependence.allowed_for:
-        effect = f"The intervals allow for that: variances are {dependence.ratio(k):.1f} times"
-        return f"The extremes are clustered in time. {effect} those of independent values."
+        if (worth := fit.model.k / _cluster_ratio(fit)) >= _FEWEST_TOP:
+            return None
+        return (
+            f"The extremes come in so few spells that the {fit.model.k:,} values of the tail are "
+            f"worth about {worth:.0f} independent ones. Look for a trend or a change in the "
+            "record, and use a longer one if you can."
+        )
     if dependence.asked == "auto":
         return (
             "The extremes are clustered at one end of the data, which are roughly sorted or have "
             "a trend. The intervals assume independence, and with a trend no answer holds."
         )
-    return "The extremes are clustered, but the intervals assume independence and are too narrow."
+    return (
+        "The extremes are clustered, but the intervals assume independence and are too narrow. "
+        "Pass dependence='auto' to allow for that."
+    )
 
 
 def facts(fit: Assessment) -> list[str]:
@@ -209,7 +249,18 @@ def facts(fit: Assessment) -> list[str]:
             f"Censored: {record.censoring.flags.sum():,} of {n:,} values. The answers describe "
             "the real values, if the limit on each is unrelated to its size."
         )
-    if model.bound is not None:
+    if record.dependence.allowed_for and record.dependence.clustered:
+        found.append(
+            "The extremes are clustered in time. The intervals allow for that: variances are "
+            f"{_cluster_ratio(fit):.1f} times those of independent values."
+        )
+    if model.at_bound:
+        found.append(
+            f"At the bound {model.bound:zg}: {model.at_bound:,} of {n:,} values. So every level is "
+            "read from the data, and ξ describes the other values. Pass lower=None if the values "
+            "could fall further."
+        )
+    elif model.bound is not None:
         found.append(
             f"The tail was kept above {model.bound:g}, by extending that of the reciprocals. "
             "Pass lower=None if the values could fall further."
