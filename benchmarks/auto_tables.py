@@ -44,6 +44,8 @@ def accuracy(cells):
     )
 
 
+def intervals(cells): ...
+def planning(cells): ...
 def index(cells, peers):
     """ξ on the power laws."""
     both = pd.concat([cells.query("quantity == 'xi'"), peers]).groupby("rule", sort=False)

@@ -1,11 +1,11 @@
 """Coverage and width of `evilib.estimate` on clustered, censored and truncated data.
 
-    python benchmarks/series.py [dependence] [independence] [limits] [warnings] [design]
+    python benchmarks/series.py [dependence] [likelihood] [independence] [limits] [warnings]
 
 Each part writes results/series-PART.csv, and the book's summary tables are then written again. With
-no part named, all run but "design", which holds the series on which the allowance for clusters was
-designed. The far quantile is the value exceeded once in ten samples of the given size, and its
-errors and widths are in logarithms.
+no part named, all run. The allowance for clusters was designed on the series in DESIGN, which
+ablation.py uses. The far quantile is the value exceeded once in ten samples of the given size, and
+its errors and widths are in logarithms.
 """
 
 import argparse
@@ -94,8 +94,19 @@ def dependence():
     return [series_cell(name, *plan) for name in REPORT for plan in plans]
 
 
-def design():
-    return [series_cell(name, "auto", asked, 60) for name in DESIGN for asked in ("none", "auto")]
+def likelihood_cell(name, runs):
+    """How often gpd_ml covers ξ, and how often it misses without a warning."""
+    parent, found = from_name(name), []
+    for x in parent.sample((runs, SERIES_SIZE), rng=SEED):
+        fit = evilib.estimate(x, "gpd_ml")
+        covered = fit.ci[0] <= parent.xi <= fit.ci[1]
+        found.append((covered, bool(fit.warnings), covered or bool(fit.warnings)))
+    shares = zip(("covered", "warned", "covered_or_warned"), np.mean(found, axis=0), strict=True)
+    return {"parent": name, "runs": runs, **dict(shares)}
+
+
+def likelihood():
+    return [likelihood_cell(name, 100) for name in REPORT]
 
 
 def independence():
@@ -198,8 +209,11 @@ def tables():
 
     warned = benchmark("series-warnings").set_index(["change", "n"])["warned"].unstack(sort=False)
     warned = warned.map("{:.0%}".format).rename(columns="n = {:,}".format)
+    fitted = benchmark("series-likelihood").set_index("parent").drop(columns="runs")
+    fitted = fitted.map("{:.0%}".format).set_axis(["Covers ξ", "Warns", "Covers or warns"], axis=1)
     return {
         "coverage": coverage,
+        "likelihood": fitted.rename_axis("Series").reset_index(),
         "price": price,
         "caps": warned.rename_axis("Change").reset_index(),
     }
@@ -211,13 +225,13 @@ def write(name, table):
         file.write_bytes(text.encode())
 
 
-PARTS = {part.__name__: part for part in (dependence, independence, limits, warnings, design)}
+PARTS = {part.__name__: part for part in (dependence, likelihood, independence, limits, warnings)}
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("parts", nargs="*", metavar="PART", help=", ".join(PARTS))
-    names = parser.parse_args().parts or list(PARTS)[:-1]
+    names = parser.parse_args().parts or list(PARTS)
     if unknown := set(names) - set(PARTS):
         parser.error(f"there is no part {min(unknown)!r}")
     for name in names:

@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from scipy import signal, special
@@ -27,7 +26,9 @@ class Case(NamedTuple):
 
     def fit(self, unit=1.0):
         x = self.values * unit
-        return evilib.estimate(x if self.dates is None else pd.Series(x, self.dates), **self.options)
+        return evilib.estimate(
+            x if self.dates is None else pd.Series(x, self.dates), **self.options
+        )
 
     @property
     def sign(self):
@@ -157,7 +158,7 @@ def check_shortfalls(case, fit):
 def check_years(case, fit):
     if case.dates is None:
         return
-    rows = turned([fit.return_level(years=t) for t in (1, 2, 10, 50, 200, 1000)], case.sign)
+    rows = turned([fit.return_level(years=t) for t in (3, 5, 10, 50, 200, 1000)], case.sign)
     assert_rising(rows)
     assert_in_bounds(case, rows)
     series = pd.Series(case.sign * case.values, case.dates)

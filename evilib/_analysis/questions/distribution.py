@@ -12,6 +12,7 @@ from evilib._analysis.tail import Answer, chance_of
 
 _FAR_BEYOND = 0.2  # a level that the whole record should pass less often than this
 _ENOUGH = 5  # values that reach a sample quantile, for every interval to hold it
+_SURE = 0.998  # the confidence with which the data alone may rule out part of a model's interval
 
 
 class Distribution:
@@ -24,6 +25,7 @@ class Distribution:
         self.record, self.model = record, model
         ceiling = math.inf if model.bound is None else -model.bound
         self.observed = Observed(record, confidence, ceiling)
+        self._sure = Observed(record, max(confidence, _SURE), ceiling)
         self.threshold = record.sign * model.threshold
         # The model answers for this many values, which lie above `_start`.
         self._k, self._start = (0, ceiling) if model.at_bound else (model.k, model.threshold)
@@ -33,7 +35,7 @@ class Distribution:
         """The level passed with this chance, and its limits. All three rise as the chance falls."""
         if self._is_inside(chance):
             found = self.observed.level(chance)
-            if math.isinf(found.high):
+            if found.high > self.record.ordered[0]:
                 found = found._replace(high=self._fitted(self._share_in_tail).high)
             return found
         value, low, high = self._fitted(chance)
@@ -45,8 +47,9 @@ class Distribution:
         return Answer(value, min(low, lower) if enough else low, max(high, upper))
 
     def _fitted(self, chance: float) -> Answer:
-        """The model's answer. It cannot lie below what the data give for a commoner level."""
+        """The model's answer, without levels that the data pass far more often than this."""
         value, low, high = map(max, self.model.tail.level(chance), self._at_start)
+        low = max(low, min(value, self._sure.lower_limit(chance)))
         return Answer(value, low, max(value, high))
 
     @cached_property
@@ -59,10 +62,9 @@ class Distribution:
     def predictive(self, chance: float) -> float:
         """The level that a new value passes with this chance, once doubt is counted; or NaN."""
         if self._is_inside(chance):
-            found = self.observed.predictive(chance)
-            return found if math.isfinite(found) else float(self.record.ordered[0])
-        least = self.observed.predictive(self._share_in_tail)
-        least = min(least, self.record.ordered[0]) if self.model.has_threshold else -math.inf
+            return self.observed.predictive(chance)
+        has_data = self.model.has_threshold
+        least = self.observed.predictive(self._share_in_tail) if has_data else -math.inf
         found = self.model.predictive(chance)
         return found if math.isnan(found) else float(max(found, least, self._at_start.value))
 

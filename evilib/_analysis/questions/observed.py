@@ -25,16 +25,19 @@ class Observed:
 
     def level(self, chance: float) -> Answer:
         """The sample quantile, between the first two values that `chance` rules out for it."""
-        n = self._record.n
-        most = _first(n, lambda rank: self._share(rank + 1).low > chance)
-        fewest = _first(n, lambda rank: self._share(rank).high >= chance)
         rank = self.rank(chance)
-        return Answer(*map(self._at, (rank, max(most, rank), min(fewest - 1, rank))))
+        fewest = _first(self._record.n, lambda rank: self._share(rank).high >= chance)
+        return Answer(self._at(rank), self.lower_limit(chance), self._at(min(fewest - 1, rank)))
+
+    def lower_limit(self, chance: float) -> float:
+        """The first value that too many reach, for it to be passed as rarely as this."""
+        most = _first(self._record.n, lambda rank: self._share(rank + 1).low > chance)
+        return self._at(max(most, self.rank(chance)))
 
     def predictive(self, chance: float) -> float:
         """A new value passes the j-th largest of n with chance j / (n + 1), whatever the law."""
         count = (self._record.n + 1) * chance * (1 + 1e-12)
-        return self._at(min(self._record.rank_of(count), self._record.n) - 1)
+        return self._at(min(max(self._record.rank_of(count), 1), self._record.n) - 1)
 
     def chance(self, level: float) -> Answer:
         """The share of the values above a level."""

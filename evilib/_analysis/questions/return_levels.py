@@ -44,8 +44,10 @@ def once_a_cluster(distribution: Distribution, count: float, theta: Quantity) ->
 
         On that scale a limit cannot leave the range of the levels.
         """
-        passed = max(crossing(limit, distribution.band), SMALLEST_CHANCE)
-        error = math.hypot(math.log(passed / chance), math.log(theta_limit / theta.value))
+        # With ties a level holds for a range of chances, and the nearest of them is meant.
+        passed = crossing(math.nextafter(limit, side * math.inf), distribution.band)
+        own = max(0.0, side * math.log(max(passed, SMALLEST_CHANCE) / chance))
+        error = math.hypot(own, math.log(theta_limit / theta.value))
         moved = chance * math.exp(side * error)
         return distribution.band(min(max(moved, SMALLEST_CHANCE), 1 - 1e-9)).value
 

@@ -14,7 +14,6 @@ from evilib._core.checks import Array
 
 _DOUBTFUL_POWER_LAW, _SURELY_NOT_LIGHT = 0.1, 0.95
 _WILD = 0.4
-_MARGIN = 0.0
 _FEWEST_USABLE, _FEWEST_MAXIMA, _FEWEST_TOP = 50, 20, 15
 
 
@@ -84,9 +83,9 @@ def few(fit: Assessment) -> str | None:
 
 def ties(ordered: Array, model: Model, piled: int) -> str | None:
     top = ordered[piled : max(model.k + 1, piled + max(model.usable // 10, _FEWEST_TOP))]
-    # Ties matter most at the very top; further down only coarse rounding does.
-    for values, share in ((top[:200], 1 / 2), (top[:5000], 1 / 10)):
-        if (distinct := count_distinct(values)) <= share * values.size:
+    # Rounding does harm only once its steps are about as large as the noise of an estimate.
+    for values in (top[:200], top[:5000]):
+        if (distinct := count_distinct(values)) <= 2 * values.size**0.5:
             return (
                 f"The data are heavily tied or rounded: {values.size:,} of the most extreme values "
                 f"take only {distinct} distinct values, and the theory is for continuous data."
@@ -192,7 +191,8 @@ def bias(model: Model, reference: Automatic) -> str | None:
         )
     # Feedback in a series can make a power law that starts far above any usable threshold.
     in_series = reference.record.dependence.allowed_for and reference.verdict != LIGHTER
-    if in_series and model.xi_range[0] < 0 and model.ci[1] < reference.xi + _MARGIN:
+    clear_of_it = reference.xi + (reference.heavy_ci[1] - reference.xi) / 4
+    if in_series and model.xi_range[0] < 0 and model.ci[1] < clear_of_it:
         return (
             f"{model.label} at k = {model.k} may be too low. In a clustered series a power law can "
             f"start far out, and the automatic rule gives it ξ = {reference.xi:.2g}. Try a higher "
