@@ -16,6 +16,7 @@ import numpy as np
 import pandas as pd
 import series
 from auto_tables import store, write_tables
+from scipy.stats import gmean
 
 import evilib
 from evilib._analysis.automatic import quantile_curves, rule
@@ -47,17 +48,18 @@ def row(group, device):
     found = []
     with mock.patch.multiple(module, **constants):
         for parent, n, period in cases(group):
-            for x in auto.samples(parent, n, RUNS[group]):
-                level = evilib.estimate(x).return_level(period)
-                found.append(np.array([level.value, *level.ci]) / parent.U(period))
-    logs = auto.logarithms(found)
-    by_cell = logs.reshape(-1, RUNS[group], 3)
-    errors = np.sqrt((by_cell[..., 0] ** 2).mean(axis=1))
-    scores = auto.interval_score(by_cell[..., 1], by_cell[..., 2]).mean(axis=1)
-    return {"group": group, "without": device, "runs": len(logs)} | {
-        "error": np.exp(np.log(errors).mean()),
-        "score": np.exp(np.log(scores).mean()),
-        "coverage": auto.judged(logs, 0)["coverage"],
+            fits = map(evilib.estimate, auto.samples(parent, n, RUNS[group]))
+            levels = [fit.return_level(period) for fit in fits]
+            found.append(auto.quantile_row(levels, parent, period))
+    cells = pd.DataFrame(found)
+    return {
+        "group": group,
+        "without": device,
+        "runs": cells.runs.sum(),
+        "error": gmean(cells.error),
+        "score": gmean(cells.score),
+        "coverage": cells.coverage.mean(),
+        "predictive_passed": cells.predictive_passed.mean(),
     }
 
 

@@ -143,7 +143,12 @@ def test_a_shortfall_that_may_be_infinite_says_so():
         (LOSSES, {"k": 50, "threshold": 9}, "pass one of them"),
         (LOSSES, {"threshold": 300}, "no value lies above"),
         (LOSSES, {"lower": 0}, "tail='left'"),
-        (LOSSES, {"lower": 1, "tail": "left"}, "below the smallest value"),
+        (LOSSES, {"lower": 1.1, "tail": "left"}, "not be above the smallest value"),
+        (np.append(LOSSES, [9.96921e36] * 40), {}, "40 of the values are 9.96921e.36.*fill value"),
+        (np.append(LOSSES, np.float32(-3.4028235e38)), {"tail": "left"}, "fill value"),
+        (LOSSES, {"assume": "heavy"}, "Choose from: power-law, lighter"),
+        (LOSSES, {"assume": "lighter", "method": "hill"}, "cannot assume"),
+        (LOSSES, {"assume": "power-law", "tail": "left"}, "stops at 0 is not a power law"),
         (LOSSES, {"counts": [1, 2]}, "one for each"),
         (LOSSES, {"counts": LOSSES}, "whole numbers"),
         (LOSSES, {"level": 95}, "level"),
@@ -239,7 +244,7 @@ def test_what_the_caller_changes_afterwards_changes_no_answer():
     x.sort()
     rng.random(9)
     factor[0] = 2
-    assert list(map(str, later)) == at_once and "clusters" in later[0].warnings
+    assert list(map(str, later)) == at_once and "clustered" in at_once[0]
 
 
 FOUR_VALUES = np.repeat([1.0, 2, 4, 8], [400, 100, 25, 6])

@@ -4,10 +4,12 @@ The data come with several awkward features at once, since that is where faults 
 """
 
 import math
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from scipy import signal, special
@@ -187,3 +189,69 @@ def test_made_up_data(case):
     assume(fit := answered(case))
     for check in CHECKS:
         check(case, fit)
+
+
+def real_series():
+    load = evilib.datasets.load
+    rain, returns = load("rain", dates=True), load("bmw", dates=True)
+    return {
+        "rain": (rain, {}),
+        "rain, left": (rain, {"tail": "left"}),
+        "rain in a month, left": (rain.rolling(30).sum().dropna().round(1), {"tail": "left"}),
+        "returns": (returns, {}),
+        "returns, left": (returns, {"tail": "left"}),
+        "fire losses": (load("danish", dates=True), {}),
+        "waves": (load("waves"), {}),
+        "waves, left": (load("waves"), {"tail": "left"}),
+        "liability losses": (load("lossalae"), {}),
+    }
+
+
+REAL = real_series()
+
+
+def window(name, start, share, method):
+    series, options = REAL[name]
+    size = round(share * series.size)
+    part = series.iloc[round(start * (series.size - size)) :][:size]
+    dates = part.index if isinstance(part.index, pd.DatetimeIndex) else None
+    return Case(part.to_numpy(), options | {"method": method}, dates)
+
+
+@settings(max_examples=40)
+@given(
+    st.sampled_from(list(REAL)),
+    st.floats(0, 1),
+    st.sampled_from([0.2, 0.5, 1.0]),
+    st.one_of(st.just("auto"), st.sampled_from(METHODS)),
+)
+def test_windows_of_real_series(name, start, share, method):
+    case = window(name, start, share, method)
+    assume(fit := answered(case))
+    for check in CHECKS:
+        check(case, fit)
+
+
+def case_file(name, **options):
+    result = evilib.estimate_file(Path(__file__).parents[1] / "reading/cases" / name, **options)
+    return result.fit, result.series[None]
+
+
+def test_one_slow_spell_does_not_hand_the_estimate_to_the_prior():
+    fit, values = case_file("slow_spell.csv")
+    level, own = fit.quantile(0.99), values.quantile(0.99)
+    assert level.value == pytest.approx(own, rel=0.1) and level.ci[0] < own < level.ci[1]
+
+
+def test_a_flashy_river_has_positive_limits_that_rise():
+    fit, _ = case_file("flashy_flow.csv")
+    levels = fit.quantile(0.99), fit.quantile(0.999), fit.return_level(years=50)
+    assert 0 < levels[0].ci[0] < levels[1].ci[0] < levels[2].ci[0]
+
+
+@pytest.mark.parametrize("lower", ["auto", 0])
+def test_dry_years_are_a_mass_at_zero(lower):
+    fit, values = case_file("dry_years.csv", tail="left", lower=lower)
+    assert [fit.return_level(years=t).value for t in (10, 100)] == [0, 0]
+    assert fit.exceedance_probability(1e-9).value == (values == 0).mean() == 6 / 50
+    assert "cap" not in fit.warnings

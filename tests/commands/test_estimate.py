@@ -1,6 +1,7 @@
 import io
 import json
 import os
+import re
 import subprocess
 import sys
 
@@ -29,6 +30,11 @@ def run(tmp_path, capsys):
     return command
 
 
+def row_of(name, level):
+    figures = str(level).replace("(", "").replace(")", "")
+    return f"{name} {figures} {level.predictive:.3g}"
+
+
 def test_json_is_the_library_s_answer(run):
     fit, found = evilib.estimate(LOSSES), run("loss\n" + LIST, "--json")
     assert (found["format_version"], found["column"], found["method"]) == (1, "loss", "auto")
@@ -38,6 +44,7 @@ def test_json_is_the_library_s_answer(run):
     assert found["extremal_index"]["value"] == fit.extremal_index.value
     assert found["endpoint"]["value"] is None
     assert found["quantiles"][1]["ci"] == list(fit.quantile(0.999).ci)
+    assert found["quantiles"][1]["predictive"] == fit.quantile(0.999).predictive
     assert found["expected_shortfalls"][0]["value"] == fit.expected_shortfall(0.99).value
 
 
@@ -74,7 +81,7 @@ def test_return_periods_come_from_the_dates_or_from_a_rate(run):
     # Weissman's formula, with 109 losses above 10 in 11 years.
     assert level["value"] == pytest.approx(10 * (100 * 109 / 11) ** fit.xi, rel=0.01)
     text = run(losses.to_csv(index=False), *options, "--per-year", "197")
-    assert f"100-year level {fit.return_level(19_700)}" in " ".join(text.split())
+    assert row_of("100-year level", fit.return_level(19_700)) in " ".join(text.split())
 
 
 def test_limits_and_layers(run):
@@ -96,6 +103,7 @@ def test_limits_and_layers(run):
         ("--method extended_pareto --rho -1 --k 90", "extended_pareto", {"rho": -1.0, "k": 90}),
         ("--method hill --k clauset", "hill", {"k": "clauset"}),
         ("--method gev", "gev", {}),
+        ("--assume lighter", "auto", {"assume": "lighter"}),
         ("--tail left --lower 0.5", "auto", {"tail": "left", "lower": 0.5}),
     ],
 )
@@ -121,7 +129,7 @@ def test_a_light_tail_has_no_alpha_and_is_still_strict_json(run):
     found = run("\n".join(map(str, np.random.default_rng(0).random(2000))), "--json")
     assert found["xi"] < 0
     assert found["alpha"] is None
-    assert "light" in found["warnings"]
+    assert found["verdict"] == "lighter than any power law"
 
 
 def test_rows_left_out_are_reported_in_both_forms(run):
@@ -136,7 +144,17 @@ def test_rows_left_out_are_reported_in_both_forms(run):
 def test_text_has_the_summary_and_the_quantiles(run):
     fit, text = evilib.estimate(LOSSES), run("loss\n" + LIST)
     assert str(fit) in text
-    assert f"0.999 quantile {fit.quantile(0.999)}" in " ".join(text.split())
+    assert row_of("0.999 quantile", fit.quantile(0.999)) in " ".join(text.split())
+    table = [line for line in text.splitlines() if line.startswith("0.99")]
+    assert len(table) == 4
+    assert len({re.search(r" to \S+", line).end() for line in table}) == 1
+    assert "Plan with the predictive level" in text and "--assume" in text
+
+
+def test_notes_on_the_levels_stand_beneath_their_table(run):
+    lines = run(LIST, "--quantile", "0.5", "--quantile", "0.6").splitlines()
+    assert all(line.endswith("[1]") for line in lines if " quantile " in line)
+    assert sum(line.startswith("[1] Read from the data") for line in lines) == 1
 
 
 @pytest.mark.parametrize("options", [(), ("--json",), ("--column", "other")])

@@ -106,8 +106,9 @@ def test_the_summary_says_what_kind_of_tail_it_is(parent, n, verdict):
     assert len(agreeing) >= 4
     for fit in agreeing:
         assert verdict in str(fit) and 0 < fit.heavy_ci[0] < fit.heavy_ci[1]
-        assert ("light" in fit.warnings) == verdict.startswith("lighter") == (fit.xi <= 0)
-        assert ("if it is a power law" in str(fit)) == ("cannot" in verdict)
+        assert verdict.startswith("lighter") == (fit.xi <= 0) and "light" not in fit.warnings
+        assert ("if a power law" in str(fit)) == ("cannot" in verdict)
+        assert f"index ξ  {evilib.Quantity(fit.xi, fit.ci)}\n" in str(fit)
         assert fit.ci[0] <= fit.xi <= fit.ci[1] and fit.ci[0] < fit.ci[1]
 
 
@@ -199,7 +200,7 @@ def test_a_cap_is_treated_as_censoring():
 def test_a_rounded_top_is_not_mistaken_for_a_cap():
     fit = evilib.estimate(np.random.default_rng(1).integers(1, 7, 500))
     assert fit.xi < -0.5
-    assert set(fit.warnings) == {"light", "ties"}
+    assert set(fit.warnings) == {"ties"}
 
 
 @pytest.mark.parametrize("method", ["auto", "gppwm", "moment"])

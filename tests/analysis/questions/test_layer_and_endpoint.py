@@ -41,7 +41,7 @@ def test_layers_are_those_of_reins():
 @pytest.mark.parametrize("method", ["auto", "moment", "gpd_ml", "truncated_hill", "gev"])
 def test_a_layer_is_the_integral_of_the_chances(method):
     fit = evilib.estimate(DANISH, method)
-    nodes = np.geomspace(40, 100, 5)
+    nodes = np.geomspace(40, 100, 17)
     chances = [fit.exceedance_probability(x).value for x in nodes]
     layer = fit.layer(40, 60)
     expected = integrate.simpson(chances * nodes, x=np.log(nodes))

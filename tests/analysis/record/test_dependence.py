@@ -45,7 +45,7 @@ def test_clusters_widen_the_intervals_of_every_model(method, options):
     assert np.ptp(fit.heavy_ci) > 1.2 * np.ptp(naive.heavy_ci)
     for probability in (0.5, 0.999):
         assert np.ptp(fit.quantile(probability).ci) > 1.3 * np.ptp(naive.quantile(probability).ci)
-    assert "allow for that" in fit.warnings["clusters"]
+    assert "clusters" not in fit.warnings and "intervals allow for that" in " ".join(fit.notes)
     assert "too narrow" in naive.warnings["clusters"]
     assert evilib.estimate(ALONE, method, **options).ci == (
         evilib.estimate(ALONE, method, dependence="none", **options).ci
@@ -60,9 +60,17 @@ def test_a_power_law_is_not_ruled_out_for_returns_that_only_look_light():
     assert doubtful
     for fit in doubtful:
         assert fit.verdict == "the data cannot tell" and fit.ci[0] < parent.xi < fit.ci[1]
-        assert "not ruled out" in fit.warnings["light"]
     bounded = evilib.estimate(np.repeat(np.random.default_rng(1).random(2000), 2))
-    assert "clusters" in bounded.warnings and bounded.verdict == "lighter than any power law"
+    assert (
+        "clustered" in " ".join(bounded.notes) and bounded.verdict == "lighter than any power law"
+    )
+
+
+def test_gpd_ml_covers_or_warns_where_a_power_law_starts_far_out():
+    parent = Garch(0.1, 0.88)
+    fits = [evilib.estimate(x, "gpd_ml") for x in parent.sample((20, 4000), rng=4)]
+    misses = [fit for fit in fits if not fit.ci[0] <= parent.xi <= fit.ci[1]]
+    assert len(misses) > 4 and sum("bias" not in fit.warnings for fit in misses) <= 2
 
 
 def test_serial_needs_no_test_but_needs_an_order():

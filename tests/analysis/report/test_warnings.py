@@ -1,28 +1,51 @@
+import re
+
 import numpy as np
 import pytest
 
 import evilib
-from evilib.parents import Burr, Exponential, Frechet, Normal, Pareto, Student, Uniform
+from evilib.parents import EV, GP, Burr, Exponential, Frechet, Normal, Pareto, Student, Uniform
 
 CLEAN = Pareto(0.5).sample(2000, rng=1)
 
 
 @pytest.mark.parametrize("parent", [Uniform(), Normal(), Exponential()], ids=repr)
-@pytest.mark.parametrize("method", ["auto", "hill"])
-def test_a_light_tail_draws_a_warning(parent, method):
-    fits = [evilib.estimate(x, method) for x in parent.sample((10, 2000), rng=1)]
-    assert all(fit.heavy < 0.05 for fit in fits)
-    if method == "auto":  # it warns only once a power law is all but ruled out
-        assert all(fit.ci[0] <= 0 for fit in fits)
-        assert sum("light" in fit.warnings for fit in fits) > 5
-    else:
-        assert all("light" in fit.warnings for fit in fits)
+def test_a_light_tail_draws_a_warning_only_from_a_method_that_assumes_a_heavy_one(parent):
+    for x in parent.sample((5, 2000), rng=1):
+        assert evilib.estimate(x).ci[0] <= 0 and not evilib.estimate(x).warnings
+        assert "light" in evilib.estimate(x, "hill").warnings
 
 
 def test_the_waves_are_bounded_and_clustered():
     fit = evilib.estimate(evilib.datasets.load("waves"))
     assert fit.ci[0] < 0 and fit.alpha_ci[1] == np.inf
-    assert set(fit.warnings) == {"light", "clusters"}
+    assert not fit.warnings and "clustered in time" in fit.notes[0]
+
+
+@pytest.mark.parametrize(
+    ("method", "parent", "n"),
+    [("gev", EV(-0.1), 105), ("gpd_ml", GP(0.2), 1000), ("hill", Pareto(0.5), 1000)],
+)
+def test_a_method_rarely_warns_under_its_own_model(method, parent, n):
+    fits = [evilib.estimate(x, method) for x in parent.sample((40, n), rng=1)]
+    assert sum(bool(fit.warnings) for fit in fits) <= 3
+
+
+def test_sea_levels_to_the_nearest_centimetre_draw_none():
+    levels = (2 + 0.15 * EV(-0.1).sample(105, rng=1)).round(2)
+    assert evilib.estimate(levels, "gev").notes == ()
+
+
+@pytest.mark.parametrize("tail", ["right", "left"])
+@pytest.mark.parametrize("method", ["hill", "gpd_ml"])
+def test_a_misfit_is_reported_with_counts_that_can_be_checked(method, tail):
+    rng, sign = np.random.default_rng(1), 1 if tail == "right" else -1
+    x = rng.permutation(np.append(rng.lognormal(size=2000), 60 + rng.normal(size=60)))
+    fit = evilib.estimate(sign * x, method, k=400, tail=tail)
+    pattern = r"expects (\d+) of the values beyond (\S+), and there (?:is|are) (\d+)"
+    expected, level, found = map(float, re.search(pattern, fit.warnings["misfit"]).groups())
+    assert found == np.count_nonzero(x > sign * level)
+    assert fit.return_level(x.size / expected).value == pytest.approx(level, rel=1e-3)
 
 
 @pytest.mark.parametrize("parent", [Pareto(1), Frechet(0.5), Burr(0.5, -1), Student(2)], ids=repr)
@@ -40,9 +63,9 @@ def test_clean_heavy_tails_rarely_draw_one(parent):
         ("cap", -np.minimum(CLEAN, 8), {"tail": "left"}),
         ("outlier", np.append(CLEAN, 1e12), {}),
         ("shift", CLEAN + 100, {}),
-        ("clusters", np.maximum(CLEAN[1:], 0.9 * CLEAN[:-1]), {}),
-        ("bias", Burr(0.5, -1).sample(2000, rng=1), {"method": "hill", "k": 1500}),
-        ("bias", CLEAN**2, {"method": "w"}),
+        ("clusters", np.maximum(CLEAN[1:], 0.9 * CLEAN[:-1]), {"dependence": "none"}),
+        ("bias", Burr(0.5, -1).sample(2000, rng=1), {"method": "hill", "k": 700}),
+        ("bias", CLEAN**1.2, {"method": "w", "k": 100}),
     ],
 )
 def test_each_fault_draws_its_own_warning_alone(kind, x, options):
