@@ -27,6 +27,7 @@ parts:
     chapters:
       - file: chapters/reference/notation
       - file: chapters/reference/choosing
+      - file: chapters/reference/answers
       - file: chapters/reference/auto
       - file: chapters/reference/series
       - file: chapters/reference/api

@@ -10,7 +10,7 @@ from evilib._core.atomic import replacing
 from evilib.results import benchmark
 
 GROUPS = {"real": "real data", "lighter": "lighter laws", "heavy": "power laws"}
-RULES = {"auto": "automatic rule", "baseline": "textbook fit"}
+RULES = {"auto": "automatic rule", "assumed": "with assume", "baseline": "textbook fit"}
 
 
 def prior():
@@ -28,8 +28,17 @@ def _spread(rows):
     }
 
 
+def _with_worst(ratios):
+    return f"{gmean(ratios):.2f} ({ratios.max():.2f})"
+
+
+def _quantiles(cells):
+    return cells.query("quantity == 'quantile'")
+
+
 def accuracy(cells):
     """The far quantile, for each kind of data."""
+    found = _quantiles(cells[cells.rule.isin(list(RULES))])
     return pd.DataFrame(
         {
             "data": GROUPS[group],
@@ -38,14 +47,71 @@ def accuracy(cells):
         }
         | _spread(rows)
         | {"cells under 85%": f"{(rows.coverage < 0.85).sum()} of {len(rows)}"}
-        for (group, rule), rows in cells.query("quantity == 'quantile'").groupby(
-            ["group", "rule"], sort=False
-        )
+        for (group, rule), rows in found.groupby(["group", "rule"], sort=False)
     )
 
 
-def intervals(cells): ...
-def planning(cells): ...
+def intervals(cells):
+    """The automatic rule's interval against the profile interval of gpd_ml."""
+    rows = []
+    for group, found in _quantiles(cells).groupby("group", sort=False):
+        ours, theirs = (found[found.rule == rule].reset_index() for rule in ("auto", "gpd_ml"))
+        rows.append(
+            {
+                "data": GROUPS[group],
+                "width": _with_worst(ours.width / theirs.width),
+                "interval score": _with_worst(ours.score / theirs.score),
+                "coverage": f"{ours.coverage.mean():.0%} ({ours.coverage.min():.0%})",
+                "gpd_ml's coverage": f"{theirs.coverage.mean():.0%} ({theirs.coverage.min():.0%})",
+            }
+        )
+    return pd.DataFrame(rows)
+
+
+def planning(cells):
+    """How often each level is really passed, over the chance that it states."""
+    found = _quantiles(cells).query("rule != 'baseline'")
+    return pd.DataFrame(
+        {
+            "data": GROUPS[group],
+            "method": RULES.get(rule, rule),
+            "estimate": f"{rows.passed.mean():.2f}",
+            "predictive": f"{rows.predictive_passed.mean():.2f}",
+            "median cell": f"{rows.predictive_passed.median():.2f}",
+            "lowest cell": f"{rows.predictive_passed.min():.2f}",
+            "highest cell": f"{rows.predictive_passed.max():.1f}",
+            "size": f"{gmean(rows.predictive_over_truth):.2f}",
+        }
+        for (group, rule), rows in found.groupby(["group", "rule"], sort=False)
+    )
+
+
+def ablation(rows):
+    """Errors and scores are relative to those of the whole rule."""
+    whole = rows[rows.without == "nothing"].set_index("group").loc[rows.group].reset_index()
+    columns = {
+        "data": rows.group.map(GROUPS | {"series": "clustered series"}),
+        "without": rows.without,
+        "error": (rows.error / whole.error).map("{:.2f}".format),
+        "interval score": (rows.score / whole.score).map("{:.2f}".format),
+        "coverage": rows.coverage.map("{:.1%}".format),
+        "predictive passed": rows.predictive_passed.map("{:.2f}".format),
+    }
+    return pd.DataFrame(columns)
+
+
+def alarms(rows):
+    return pd.DataFrame(
+        {
+            "method": RULES.get(method, method),
+            "parents": ", ".join(own.parent.unique()),
+            "n": " and ".join(map("{:,}".format, own.n.unique())),
+            "warns": f"{own.warned.mean():.1%} ({own.warned.max():.1%})",
+        }
+        for method, own in rows.groupby("method", sort=False)
+    )
+
+
 def index(cells, peers):
     """ξ on the power laws."""
     both = pd.concat([cells.query("quantity == 'xi'"), peers]).groupby("rule", sort=False)
@@ -86,7 +152,7 @@ def verdicts(cells):
             "a power law": share(rows.power_law),
             "cannot tell": share(1 - rows.power_law - rows.lighter),
             "lighter": share(rows.lighter),
-            "any other warning": share(rows.warned),
+            "any warning": share(rows.warned),
         }
         for (group, n), rows in _ours(cells).groupby(["group", "n"], sort=False)
     )
@@ -107,6 +173,10 @@ def tables():
     return {
         "prior": prior(),
         "accuracy": accuracy(report),
+        "intervals": intervals(report),
+        "planning": planning(report),
+        "ablation": ablation(benchmark("auto-ablation")),
+        "alarms": alarms(benchmark("auto-alarms")),
         "index": index(report, benchmark("auto-peers")),
         "verdicts": verdicts(report),
         **{group: each(report, group) for group in GROUPS},

@@ -230,7 +230,7 @@ class Estimate:
 
         The earlier part is the share `split` of the values. It is fitted with the same options,
         and with that share of a given k. The default probabilities are 0.9, 0.99 and so on, for
-        as long as a tenth of a value is expected.
+        as long as half a value is expected.
 
         Each row has the `probability`, the earlier part's `level`, and the number of later values
         that `passed` it. Beside that stand the number `expected`, and the `fewest` and `most` that

@@ -26,7 +26,7 @@ from evilib._estimators.censoring import Flags
 _STEP, _LOWEST, _HIGHEST = 0.25, -30.0, 300.0
 # With so many points on the edge, a limit is within about 0.1% of the interval's width.
 _SLICES, _ANGLES = 121, 96
-_DRAWS_A_SLICE, _FARTHEST_ROOT = 8, 3.0
+_DRAWS_A_SLICE, _FARTHEST_ROOT = 8, 3.5
 _TABLE = np.linspace(-2.5, 2.5, 81)
 
 
@@ -120,16 +120,17 @@ class Likelihood:
         return ConfidenceRegion(self.fit_at(peak), edge, ci)
 
     def plausible_fits(self, peak: float, ratio: float) -> Fits:
-        """Fits whose signed roots of the deviance, in s, σ and λ, are normal with this variance.
+        """Fits in proportion to their likelihood, with a flat prior on ξ and on ln σ.
 
-        That is their law in large samples, and close to a posterior with a flat prior.
+        Clusters flatten the log-likelihood by `ratio`.
         """
         top, cutoff = self.profile(peak), _FARTHEST_ROOT**2 * ratio
-        ends = [self._end(peak, top - cutoff / 2, side)[0] for side in (-1, 1)]
-        grid = np.union1d(*(np.linspace(peak, end, 12) for end in ends))
-        deviance = 2 * (top - np.array([self.profile(s) for s in grid]))
-        roots = ndtri((np.arange(_SLICES) + 0.5) / _SLICES) * math.sqrt(ratio)
-        slices = np.interp(roots, _signed_root(deviance, grid - peak), grid)
+        grid = np.linspace(*(self._end(peak, top - cutoff / 2, side)[0] for side in (-1, 1)), 30)
+        # ξ = σ (e^s − 1), so a step in s covers σ e^s of ξ. The best σ stands in for the others.
+        steps = np.array([self.best_scale(self.straightened(s)[1]) for s in grid]) * np.exp(grid)
+        density = steps * np.exp([(self.profile(s) - top) / ratio for s in grid])
+        below = np.append(0, np.cumsum(density[1:] + density[:-1]))
+        slices = np.interp((np.arange(_SLICES) + 0.5) / _SLICES * below[-1], below, grid)
         by_scale, by_rate = (
             ndtri(evenly_spread(_SLICES * _DRAWS_A_SLICE, prime)).reshape(_SLICES, -1)
             for prime in (2, 3)

@@ -26,7 +26,7 @@ def backtest(
     try:
         earlier, later = fitted(record.part(slice(cut))), record.part(slice(cut, None))
         if chances is None:
-            powers = range(1, len(str(later.n)) + 1)
+            powers = range(1, len(str(2 * later.n)))
             chances = {1 - 10.0**-power: 10.0**-power for power in powers}
         levels = {p: earlier.level(chance) for p, chance in chances.items()}
     except ValueError as error:
