@@ -1,5 +1,6 @@
 """`estimate`, the whole way from the data to the result."""
 
+from collections.abc import Mapping
 from typing import Any
 
 from numpy.typing import ArrayLike
@@ -14,7 +15,9 @@ from evilib._analysis.models.bounded import (
     reciprocals,
 )
 from evilib._analysis.models.choice_of_k import by_rule
+from evilib._analysis.models.historic import separated
 from evilib._analysis.models.likelihood import OfMaxima, OverThreshold
+from evilib._analysis.models.lmoments import ByLMoments
 from evilib._analysis.models.named import Named
 from evilib._analysis.models.truncated import Truncated
 from evilib._analysis.options import Options, checked_options
@@ -32,6 +35,8 @@ def estimate(
     k: int | str = "auto",
     threshold: float | None = None,
     assume: str | None = None,
+    record_years: float | None = None,
+    historic: Mapping[str, Any] | None = None,
     counts: ArrayLike | None = None,
     censored: ArrayLike | None = None,
     dependence: str = "auto",
@@ -48,13 +53,15 @@ def estimate(
     Parameters
     ----------
     x
-        The data, in time order if they are a series. A pandas Series indexed by dates is put in
-        that order, and gives return levels in years.
+        The data, in time order if they are a series. A pandas Series, a one-column frame or an
+        xarray series that is indexed by dates or years is put in that order, and gives return
+        levels in years.
     method
         "auto" is this project's own rule, which averages many fits to the log-spacings and
         handles light tails and shifted data. "gpd_ml" fits a generalized Pareto law to the
         excesses, and "gev" an extreme value law to data that are block maxima (see
-        `block_maxima`); both give profile-likelihood intervals. Otherwise as for `path`.
+        `block_maxima`); both give profile-likelihood intervals. "gev_lmoments" fits the latter
+        by L-moments. Otherwise as for `path`.
     k
         The number of top values, or the name of a rule of `choose_k`, such as "hall".
         With a named method, "auto" is Hall's level kept between √m and m/2, for m usable values.
@@ -64,6 +71,14 @@ def estimate(
     assume
         "power-law" or "lighter", if you know the kind of tail on other grounds. The automatic
         rule then uses curves of that kind alone.
+    record_years
+        For how many years the record was kept, without its gaps. It settles the number of values
+        a year, which otherwise comes from the dates.
+    historic
+        For "gev" on yearly maxima, what is known of the time before the record: for how many
+        "years" every flood above a "threshold" would have been noted, and the sizes of those
+        "floods". "unmeasured" counts any of unknown size. Without "floods", they are the values
+        of `x` that are dated long before the rest.
     counts
         How often each value occurred, for a table of values and counts.
     censored
@@ -112,11 +127,21 @@ def estimate(
         level=level,
         rng=rng,
         assume=assume,
+        historic=historic,
         tuning=tuning,
     )
     record = Record(
-        x, tail=tail, nan_policy=nan_policy, counts=counts, censored=censored, dependence=dependence
+        x,
+        tail=tail,
+        nan_policy=nan_policy,
+        counts=counts,
+        censored=censored,
+        dependence=dependence,
+        years=record_years,
     )
+    if options.historic is not None:
+        record, history = separated(record, options.historic)
+        options = options._replace(historic=history)
     return Estimate(record, options, fit_model)
 
 
@@ -160,7 +185,9 @@ def _fit_at(record: Record, k: int | str, options: Options) -> Model:
             return Truncated(record, method, k, level, rng)
         return Named(record, method, k, level, rng)
     if method == "gev":
-        return OfMaxima(record, level)
+        return OfMaxima(record, level, options.historic)
+    if method == "gev_lmoments":
+        return ByLMoments(record, level)
     if k == "auto":
         return Automatic(record, options.q, level, assume=options.assume)
     if isinstance(k, str):

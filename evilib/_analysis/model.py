@@ -84,6 +84,16 @@ class Model:
         """Compute at once any interval that could fail, or come out otherwise, if it were left."""
 
 
+def check_maxima(record: Record, name: str, most: int) -> None:
+    if record.n > most:
+        raise ValueError(
+            f"method={name!r} takes at most {most:,} maxima; if these {record.n:,} values are not "
+            "maxima yet, take those with block_maxima or --block year"
+        )
+    if record.censoring is not None:
+        raise ValueError(f"{name} has no form for censored data; use 'auto', 'hill' or 'gpd_ml'")
+
+
 def checked_level(record: Record, k: int, usable: int, origin: float) -> int:
     """k, if one of the `usable` values, which lie above `origin`, is left to be its threshold."""
     if checks.whole("k", k) < usable:

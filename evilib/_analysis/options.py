@@ -4,17 +4,19 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from evilib._analysis.automatic.rule import ASSUMPTIONS
+from evilib._analysis.models.historic import History, checked_history
 from evilib._choice.rules import RULES
 from evilib._core import checks
 from evilib._estimators.catalogue import ESTIMATORS, METHODS
 from evilib._estimators.method import MethodLike, as_recipe
 from evilib._estimators.recipe import Recipe
 
-WHOLE_FITS = ("auto", "gev")
+OF_MAXIMA = ("gev", "gev_lmoments")
+WHOLE_FITS = ("auto", *OF_MAXIMA)
 """The methods that have no path over k, and so are not in the catalogue."""
 
 _HIGHEST_LEVEL = 0.999
-_ABOUT_THE_DATA = ("counts", "censored", "dependence", "tail", "nan_policy")
+_ABOUT_THE_DATA = ("counts", "censored", "dependence", "tail", "nan_policy", "record_years")
 
 
 class Options(NamedTuple):
@@ -28,6 +30,7 @@ class Options(NamedTuple):
     level: float = 0.95
     rng: Any = 0
     assume: str | None = None
+    historic: History | None = None
 
 
 def checked_options(
@@ -41,6 +44,7 @@ def checked_options(
     lower: float | str | None = "auto",
     rng: Any = None,
     assume: str | None = None,
+    historic: Any = None,
 ) -> Options:
     if (level := checks.real("level", level, above=0, below=1)) > _HIGHEST_LEVEL:
         raise ValueError(f"the confidence level must be at most {_HIGHEST_LEVEL}, not {level!r}")
@@ -50,8 +54,10 @@ def checked_options(
         k = checks.whole("k", k)
     if threshold is not None and k != "auto":
         raise ValueError("k and threshold both say where the tail starts; pass one of them")
-    if method == "gev" and (k != "auto" or threshold is not None or q is not None):
-        raise ValueError("method='gev' fits all the maxima; drop k, threshold and q")
+    if method in OF_MAXIMA and (k != "auto" or threshold is not None or q is not None):
+        raise ValueError(f"method={method!r} fits all the maxima; drop k, threshold and q")
+    if historic is not None and method != "gev":
+        raise ValueError("only method='gev' can use historic floods")
     tuned = _with_tuning(method, q, tuning)
     return Options(
         tuned,
@@ -62,6 +68,7 @@ def checked_options(
         level,
         0 if rng is None else rng,
         None if assume is None else checked_assumption(assume, tuned),
+        None if historic is None else checked_history(historic),
     )
 
 

@@ -2,9 +2,11 @@
 
 import math
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, overload
 
+import numpy as np
 import pandas as pd
 
 from evilib._analysis.model import Model
@@ -18,6 +20,7 @@ from evilib._analysis.questions.return_levels import (
     extremal_index_at,
     once_a_cluster,
 )
+from evilib._analysis.record.calendar import Rate
 from evilib._analysis.record.record import Record
 from evilib._analysis.report.assessment import Assessment, tail_index, tail_index_ci
 from evilib._analysis.report.backtest import backtest
@@ -67,10 +70,11 @@ class Estimate:
     assume : str or None
         The kind of tail that was assumed. `heavy` and `verdict` are still what the data say.
     parameters : dict of Quantity
-        The fitted law's "scale" for "gpd_ml", with its "location" for "gev"; otherwise empty.
+        The fitted law's "scale" for "gpd_ml", with its "location" for maxima; otherwise empty.
     warnings : dict
-        Each reason to act, under one of the keys "misfit", "light", "few", "ties", "cap",
-        "outlier", "shift", "clusters", "bias", "correction", "choice", "truncation" and "boundary".
+        Each reason to act, under one of the keys "blocks", "historic", "rate", "misfit", "light",
+        "few", "ties", "cap", "outlier", "shift", "clusters", "bias", "correction", "choice",
+        "truncation" and "boundary".
     notes : tuple of str
         The warnings, then what was allowed for, and which values were left out and why.
     """
@@ -128,32 +132,51 @@ class Estimate:
         """
         return self._distribution.level(self._chance(probability))
 
+    @overload
     def return_level(
         self, period: float | None = None, *, per_period: float = _ONE, years: float | None = None
-    ) -> Quantity:
+    ) -> Quantity: ...
+
+    @overload
+    def return_level(
+        self,
+        period: Iterable[float] | None = None,
+        *,
+        per_period: float = _ONE,
+        years: Iterable[float] | None = None,
+    ) -> list[Quantity]: ...
+
+    def return_level(
+        self, period: Any = None, *, per_period: float = _ONE, years: Any = None
+    ) -> Quantity | list[Quantity]:
         """The level passed once in `period`, or once in so many `years`, on average.
 
         The period counts observations, or longer units of `per_period` observations each, and
-        every value beyond the level counts as a passing.
+        every value beyond the level counts as a passing. A list of periods gives a list of levels.
 
         With `years`, a cluster of such values counts once, as one storm does. The number of
-        values a year comes from the dates, or from `per_period`: the 100-year level of daily data
-        without dates is ``return_level(years=100, per_period=365.25)``.
+        values a year comes from the dates, from `record_years`, or from `per_period`: the 100-year
+        level of daily data without dates is ``return_level(years=100, per_period=365.25)``. The
+        level's `note` says which number was used.
         """
         if (period is None) == (years is None):
             raise ValueError("give either a period, in observations, or years")
-        if years is None:
-            count = checks.real("period", period, 0) * checks.real("per_period", per_period, 0)
-            checks.real("the period in observations", count, above=1, below=LONGEST_PERIOD)
-            return self._distribution.level(1 / count)
-        if per_period is _ONE:
-            if self._record.calendar is None:
-                raise ValueError(
-                    "years needs data indexed by dates, or per_period: the number of values a year"
-                )
-            per_period = self._record.calendar.per_year
-        count = checks.real("years", years, 0) * checks.real("per_period", per_period, 0)
-        return once_a_cluster(self._distribution, count, self._cluster_share)
+        ask, asked = (self._in_values, period) if years is None else (self._in_years, years)
+        if np.iterable(asked) and not isinstance(asked, str):
+            return [ask(each, per_period) for each in asked]
+        return ask(asked, per_period)
+
+    def _in_values(self, period: float, per_period: float) -> Quantity:
+        count = checks.real("period", period, 0) * checks.real("per_period", per_period, 0)
+        checks.real("the period in observations", count, above=1, below=LONGEST_PERIOD)
+        return self._distribution.level(1 / count)
+
+    def _in_years(self, years: float, per_period: float) -> Quantity:
+        given = Rate(checks.real("per_period", per_period, 0), "as given")
+        rate = self._record.rate if per_period is _ONE else given
+        count = checks.real("years", years, 0) * rate.per_year
+        level = once_a_cluster(self._distribution, count, self._cluster_share)
+        return replace(level, note=f"Values come at {rate}. {level.note}".strip())
 
     def exceedance_probability(self, x: float) -> Quantity:
         """The probability of a value above x, or below x for the left tail."""
@@ -190,11 +213,8 @@ class Estimate:
 
     @property
     def per_year(self) -> float | None:
-        """How many values a year brings, from the dates and allowing for gaps; None without."""
-        try:
-            return self._record.calendar.per_year if self._record.calendar else None
-        except ValueError:
-            return None
+        """How many values a year brings, from the dates or `record_years`; None without."""
+        return self._record.per_year
 
     def table(
         self, probabilities: Iterable[float] = (0.99, 0.999), *, predictive: bool = False

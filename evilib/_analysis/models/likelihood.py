@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 from scipy.special import chdtri
 
-from evilib._analysis.model import Model, checked_level
+from evilib._analysis.model import Model, check_maxima, checked_level
 from evilib._analysis.models.choice_of_k import by_rule, textbook_level
+from evilib._analysis.models.historic import History, MaximaWithHistory
 from evilib._analysis.models.profile_likelihood import (
     CensoredExceedances,
     ConfidenceRegion,
@@ -114,13 +115,10 @@ class OfMaxima(_Profiled):
     remedy = "use more blocks, or the values over a threshold"
     has_threshold = False
 
-    def __init__(self, record: Record, level: float) -> None:
-        self.k = record.n
-        if record.ordered.size < record.n:
-            raise ValueError(f"method='gev' takes at most {record.ordered.size:,} maxima")
-        if record.censoring is not None:
-            raise ValueError("gev has no form for censored data; use 'auto', 'hill' or 'gpd_ml'")
-        likelihood = Maxima(record.ordered)
+    def __init__(self, record: Record, level: float, history: History | None = None) -> None:
+        check_maxima(record, self.name, record.ordered.size)
+        self.k, self._history, maxima = record.n, history, record.ordered
+        likelihood = Maxima(maxima) if history is None else MaximaWithHistory(maxima, history)
         if math.isinf(peak := likelihood.climb()):
             cause = (
                 "all the way to its boundary at ξ = −1. The maxima end abruptly or are capped"
@@ -141,6 +139,17 @@ class OfMaxima(_Profiled):
             "location": _range(sign * best[0], sign * edge[0]),
             "scale": _range(best[1], edge[1]),
         }
+
+    @property
+    def facts(self) -> tuple[str, ...]:
+        if (history := self._history) is None:
+            return ()
+        sizes = ", ".join(f"{flood:g}" for flood in history.floods or ())
+        return (
+            f"The fit also uses {history.years:,} earlier years, of which {history.count} passed "
+            f"{history.threshold:g}{sizes and f' ({sizes})'}. That assumes that no such flood was "
+            "missed, and that the law has not changed.",
+        )
 
 
 def _chosen_level(record: Record, method: Recipe, k: int | str, rng: Any) -> tuple[int, list[str]]:

@@ -1,19 +1,29 @@
 """`block_maxima`: the largest value of each year, month or other block of a series."""
 
+import contextlib
+import re
 import warnings
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
+from evilib._analysis.record.calendar import Calendar
+from evilib._analysis.record.dates import as_series, dates_of, time_order
 from evilib._core import checks
-from evilib._core.checks import Array
 
-_PERIODS = {"year": "Y", "quarter": "Q", "month": "M", "week": "W", "day": "D", "hour": "h"}
-# Events at random times leave a wait of this many mean waits once in three million.
-_LONG_WAIT = 15
-_DAY = 86_400  # seconds
+_NAMES = {
+    "year": "Y",
+    "water-year": "Y-SEP",
+    "season": "Q-NOV",
+    "quarter": "Q",
+    "month": "M",
+    "week": "W",
+    "day": "D",
+    "hour": "h",
+}
+_MONTHS = ["JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC"]
 
 
 class IncompleteBlockWarning(UserWarning):
@@ -31,15 +41,16 @@ def block_maxima(
         A Series indexed by dates, or any values in time order if `block` is a number. NaN marks
         a missing value.
     block
-        "year", "quarter", "month", "week", "day" or "hour"; a pandas period such as "Y-SEP", for
-        years that end in September; or the number of values in a block.
+        "year", "water-year" (October to September), "season" (four a year, from December),
+        "quarter", "month", "week", "day" or "hour"; some months of each year, such as "Dec-Feb";
+        one of pandas' names, such as "YE", "YS-OCT" or "Y-SEP"; or the number of values in a block.
     tail
         "left" gives the smallest values instead.
     least
         The share of a block that must have been observed. The maximum of a part of a block is too
         low on average, so a block with less is left out. Time before the first date, after the
-        last or in a long gap counts as unobserved, and so does NaN. If the dates are evenly
-        spaced, a block's count is also compared with the median count.
+        last or in a gap of a regular series counts as unobserved. Nights, weekends, a closed
+        season and the quiet spells between events do not.
 
     Returns
     -------
@@ -62,86 +73,86 @@ def block_maxima(
     largest = checks.one_of("tail", tail, ("right", "left")) == "right"
     if not 0 <= checks.real("least", least) <= 1:
         raise ValueError(f"least is a share of a block, from 0 to 1, not {least!r}")
-    values = pd.Series(checks.numbers(series))
+    values = pd.Series(checks.numbers(series := as_series(series)))
     if not checks.finite(values.fillna(0)).size:
         raise ValueError("the series is empty")
-    if isinstance(block, str):
-        dates = _dates(series)
-        keys: Any = _periods(dates, block)
-        every: Any = pd.period_range(keys.min(), keys.max())
-        covered, fullness = _observed(dates, keys, every)
-    else:
-        keys = np.arange(values.size) // checks.whole("block", block)
-        every, covered, fullness = pd.RangeIndex(keys[-1] + 1), np.bincount(keys) / block, 1.0
+    cut = _by_dates if isinstance(block, str) else _by_count
+    keys, share, starts, blocks_a_year = cut(series, values.notna().to_numpy(), block)
     groups = values.groupby(keys)
-    share = covered * (groups.count() / groups.size()).reindex(every, fill_value=0)
-    kept = (share > 0) & (np.minimum(share, fullness) >= least)
+    found = (groups.max() if largest else groups.min()).reindex(share.index)
+    share = share.where(found.notna() | share.isna(), 0)
+    kept = found.notna() & ~(share < least)
     if not kept.any():
         raise ValueError(
             f"no block is at least {least:.0%} observed; use shorter blocks, or lower `least`"
         )
-    _announce(np.minimum(share, fullness)[~kept], share[kept & (share < 1)], least)
-    found = (groups.max() if largest else groups.min()).reindex(every[kept])
-    index = found.index.start_time if isinstance(block, str) else found.index
-    return pd.Series(found.to_numpy(), index.rename("block"), name=getattr(series, "name", None))
+    _announce(share[~kept].dropna(), share[kept & (share < 1)], least)
+    maxima = found.set_axis(starts.rename("block"))[kept.to_numpy()]
+    maxima.name, maxima.attrs["blocks_a_year"] = getattr(series, "name", None), blocks_a_year
+    return maxima
 
 
-def _dates(series: Any) -> pd.DatetimeIndex:
-    index = getattr(series, "index", None)
-    index = index.start_time if isinstance(index, pd.PeriodIndex) else index
-    if not isinstance(index, pd.DatetimeIndex):
+class _Blocks(NamedTuple):
+    keys: Any  # the block of each value
+    share: pd.Series  # how much of each block was observed; NaN if the record is closed then
+    starts: pd.Index
+    per_year: float | None  # if their own dates will not tell
+
+
+def _by_count(series: Any, present: NDArray[np.bool_], length: Any) -> _Blocks:
+    keys, length = np.empty(present.size, int), checks.whole("block", length)
+    keys[time_order(dates_of(series))] = np.arange(present.size) // length
+    share, per_year = pd.Series(np.bincount(keys, present) / length), None
+    if calendar := Calendar.of(series, np.ones_like(present), present.size):
+        with contextlib.suppress(ValueError):  # blocks of a given length need no dates
+            per_year = calendar.rate.per_year / length
+    return _Blocks(keys, share, share.index, per_year)
+
+
+def _by_dates(series: Any, present: NDArray[np.bool_], block: Any) -> _Blocks:
+    period, months = period_named(block)
+    if (dates := dates_of(series)) is None:
         raise ValueError(
             "calendar blocks need a Series indexed by dates; give it such an index, or pass the "
             "number of values in a block, such as block=365"
         )
-    if index.hasnans:
-        raise ValueError(f"{index.isna().sum()} of the {index.size} dates are missing; drop them")
-    return index.tz_localize(None)  # blocks follow the local clock
+    if dates.hasnans:
+        raise ValueError(f"{dates.isna().sum()} of the {dates.size} dates are missing; drop them")
+    dates = dates.tz_localize(None)  # blocks follow the local clock
+    keys = dates.to_period(period)
+    every = pd.period_range(keys.min(), keys.max())
+    begins, ends = every.start_time, (every + 1).start_time
+    if months:
+        begins = ends - pd.DateOffset(months=months)
+        keys = keys.where(dates >= begins[every.get_indexer(keys)])
+        reached = (begins <= dates.max()) & (ends > dates.min())
+        every, begins, ends = every[reached], begins[reached], ends[reached]
+    if every.empty:
+        raise ValueError(f"no date lies in the months {block}")
+    calendar = Calendar(dates, present, int(present.sum()))
+    share = pd.Series(calendar.share_observed(begins, ends), every)
+    return _Blocks(keys, share, begins, 1.0 if period.startswith("Y") else None)
 
 
-def _periods(dates: pd.DatetimeIndex, block: str) -> pd.PeriodIndex:
+def period_named(block: str) -> tuple[str, int | None]:
+    """pandas' name for the period, and how many of its last months count, if not all."""
+    name = _NAMES.get(re.sub("[ _]", "-", block.lower()), block)
+    first, _, last = name.upper().partition("-")
+    if first in _MONTHS and last in _MONTHS:
+        return f"Y-{last}", (_MONTHS.index(last) - _MONTHS.index(first)) % 12 + 1
+    # pandas names a resampling rule by its start or its end, and a period by its end alone.
+    if rule := re.fullmatch(rf"([YAQM])([SE]?)(?:-({'|'.join(_MONTHS)}))?", name):
+        unit, side, month = rule.groups()
+        end = _MONTHS[_MONTHS.index(month) - (side == "S")] if month else "DEC"
+        return "M" if unit == "M" else f"{unit.replace('A', 'Y')}-{end}", None
     try:
-        periods = dates.to_period(_PERIODS.get(block, block))
+        step = pd.Period("2000", name).freq
     except (ValueError, AttributeError):
-        checks.one_of("block (a name, a pandas period or a number)", block, _PERIODS)
+        checks.one_of("block", block, [*_NAMES, "months like Dec-Feb", "a name like YS-OCT"])
         raise
-    if periods.freq.n != 1:  # pandas would start one at every unit, and they would overlap
+    if step.n != 1:  # pandas would start one at every unit, and they would overlap
         raise ValueError(f"a block is one calendar period, not {block!r}; or pass its length")
-    return periods
-
-
-def _observed(dates: pd.DatetimeIndex, keys: Any, every: Any) -> tuple[Array, Any]:
-    """The share of each block's time that the record covers, and its count over the usual one."""
-    bounds = every.start_time.append((every[-1:] + 1).start_time)
-    edges, times = (np.asarray((t - bounds[0]).total_seconds()) for t in (bounds, dates))
-    times = np.unique(times)
-    if times.size < 3:
-        raise ValueError("the series has fewer than three dates, too few to cut into blocks")
-    waits = np.diff(times)
-    even = np.mean(np.abs(waits / np.median(waits) - 1) < 0.11) > 2 / 3
-    if not even:  # events, which can be far apart by chance
-        usual = np.minimum(waits, _LONG_WAIT * np.median(waits)).mean()
-        return _covered(times, edges, usual, _LONG_WAIT * usual, _LONG_WAIT * usual), 1.0
-    usual, counts = np.median(waits), keys.value_counts().reindex(every, fill_value=0)
-    fullness = counts / counts[counts > 0].median()
-    # Working hours and working days pause for nights and long weekends, and lose nothing by it.
-    pauses = usual < 0.9 * _DAY or (usual < 1.1 * _DAY and (dates.day_of_week < 5).all())
-    pause = 5 * _DAY if pauses else 1.5 * usual
-    covered = _covered(times, edges, usual, pause, max(1.5 * usual, waits[waits <= pause].max()))
-    # A weekly or monthly value that is absent at an end of the record shows only in the count.
-    return np.minimum(covered, fullness) if usual > 1.1 * _DAY else covered, fullness
-
-
-def _covered(times: Array, edges: Array, usual: float, pause: float, at_ends: float) -> Array:
-    """The share of the time between each two edges that is not in a wait longer than `pause`."""
-    knots = np.concatenate([edges[:1], times, edges[-1:]])
-    limits = np.concatenate([[at_ends], np.full(times.size - 1, pause), [at_ends]])
-    # A value speaks for the usual wait that follows it. The rest of a long wait is lost.
-    long = np.flatnonzero(np.diff(knots) > limits)
-    starts, ends = knots[long] + usual * (long > 0), knots[long + 1]
-    corners = np.append(edges[0], np.column_stack([starts, ends]))
-    lost = np.append(0, np.cumsum(np.column_stack([0 * starts, ends - starts])))
-    return 1 - np.diff(np.interp(edges, corners, lost)) / np.diff(edges)
+    return name, None
 
 
 def _announce(left_out: pd.Series, partial: pd.Series, least: float) -> None:

@@ -1,45 +1,47 @@
-"""What the dates of a series tell: its order in time, and how many values a year brings."""
+"""The one account of a record's time: its span, its gaps, and how many values a year brings.
+
+Dates can be read in two ways. A regular series has gaps, in which values went unrecorded. A list of
+events has none: a quiet spell is part of the record.
+"""
 
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from evilib._analysis.record.dates import dates_of, time_order
+from evilib._analysis.record.schedule import YEAR, Schedule, in_days
 from evilib._core.checks import Array
 
-YEAR = 365.25
-# A record that skips some day of every week skips holidays too: up to this many days in a row.
-_HOLIDAY = 5.0
+_PLAINLY_EVEN = 0.8  # the share of the steps that are alike
+_OUTAGES = 5  # so many long gaps cast no doubt on a regular series
+_MATERIAL = 1.2
+# Events at random times leave a wait of this many mean waits once in three million.
+_LONG_WAIT = 15
+_ISOLATED = 5 * YEAR
 
 
-def dates_of(x: Any) -> pd.DatetimeIndex | None:
-    """The index of a Series, if it holds dates."""
-    if not isinstance(x, pd.Series):
-        return None
-    if isinstance(x.index, pd.PeriodIndex):
-        return x.index.to_timestamp()
-    if x.index.inferred_type not in ("datetime64", "datetime", "date"):
-        return None
-    if isinstance(x.index, pd.DatetimeIndex):
-        return x.index
-    return pd.to_datetime(x.index, utc=True)
+class Rate(NamedTuple):
+    per_year: float
+    basis: str  # such as "966 events in 9.5 years"
+
+    def __str__(self) -> str:
+        return f"{self.per_year:,.5g} a year ({self.basis})"
 
 
-def time_order(dates: pd.DatetimeIndex | None) -> NDArray[np.intp] | slice:
-    """The rows from first to last. Without a date for each, that is the order they came in."""
-    if dates is None or dates.hasnans or dates.is_monotonic_increasing:
-        return slice(None)
-    return np.argsort(dates.asi8, kind="stable")
+def counted(count: int, years: float, what: str, proviso: str = "") -> Rate:
+    span = f"{years:,.0f}" if years >= 100 else f"{years:.3g}"
+    return Rate(count / years, f"{count:,} {what} in {span} years{proviso}")
 
 
 class Calendar:
-    """The dates of a record: `present` marks the rows that hold its n values."""
+    """`rows` has a date for each row, and `present` marks those that hold the n values."""
 
-    def __init__(self, dates: pd.DatetimeIndex, present: NDArray[np.bool_], n: int) -> None:
-        self._all, self._per_row = dates, n / int(present.sum())
-        dates = dates if present.all() else dates[present]
+    def __init__(self, rows: pd.DatetimeIndex, present: NDArray[np.bool_], n: int) -> None:
+        self._rows, self._n = rows, n
+        dates = rows if present.all() else rows[present]
         self.order = time_order(dates)
         self.dates = dates[self.order]
 
@@ -48,66 +50,109 @@ class Calendar:
         return None if (dates := dates_of(x)) is None else cls(dates, present, n)
 
     @cached_property
-    def per_year(self) -> float:
-        """A row without a value counts, unless its hour, weekday or month never has one."""
-        dates = self._all
-        if dates.size > self.dates.size and not self.dates.hasnans:
-            for part in ("hour", "day_of_week", "month"):
-                dates = dates[getattr(dates, part).isin(getattr(self.dates, part).unique())]
-        return per_year(dates) * self._per_row
+    def _moments(self) -> Array:
+        """The distinct times that have a value."""
+        if self.dates.hasnans:
+            undated = self.dates.isna().sum()
+            raise ValueError(f"{undated:,} of the {self.dates.size:,} values have no date")
+        if (moments := np.unique(in_days(self.dates))).size < 3:
+            raise ValueError("the values have fewer than three different dates")
+        return moments
 
+    @cached_property
+    def _row_moments(self) -> Array:
+        whole = self._rows.size == self.dates.size
+        return self._moments if whole else np.unique(in_days(self._rows.dropna()))
 
-def per_year(dates: pd.DatetimeIndex) -> float:
-    """How many values a year brings, leaving out the gaps in the record.
+    @cached_property
+    def schedule(self) -> Schedule:
+        return Schedule(self._moments, self._row_moments)
 
-    A stretch without values is a gap if it is far longer than the usual step. It is no gap if
-    it comes round every day, week or year, as nights, weekends and a closed season do.
-    """
-    if dates.hasnans:
-        raise ValueError(f"{dates.isna().sum():,} of the {dates.size:,} values have no date")
-    dates = dates.tz_localize(None).sort_values()
-    days = np.asarray((dates - dates[0]) / pd.Timedelta(days=1))
-    moments, counts = np.unique(days, return_counts=True)
-    if moments.size < 3:
-        raise ValueError("the values have fewer than three different dates")
-    steps = np.diff(moments)
-    if _one_a_year(dates, steps):
-        return 1.0
+    @cached_property
+    def is_annual(self) -> bool:
+        """Annual peaks fall on any day, but never two in a year, whichever month that starts in."""
+        if not 0.5 * YEAR < np.median(np.diff(self._moments)) < 1.25 * YEAR:
+            return False
+        months = np.asarray(12 * self.dates.year + self.dates.month)
+        return any(np.diff((months + first) // 12).all() for first in range(12))
 
-    hole = steps > _longest_step(dates, steps)
-    step = steps[~hole].mean()
-    starts, ends = moments[np.append(True, hole)], moments[np.append(hole, True)] + step
-    # The share of a day, and of a year, in which the record is ever kept.
-    kept = np.prod([_share_of(cycle, starts, ends) for cycle in (1, YEAR)])
-    return float(counts.mean() / step * YEAR * kept)
+    @property
+    def _scattered(self) -> float:
+        """The time lost in gaps, apart from a few long ones, over the time observed."""
+        return float(np.sort(self.schedule.gaps)[:-_OUTAGES].sum()) / self.schedule.observed
 
+    @cached_property
+    def is_regular(self) -> bool:
+        return self.schedule.evenness >= _PLAINLY_EVEN and self._scattered < 1
 
-def _one_a_year(dates: pd.DatetimeIndex, steps: Array) -> bool:
-    """Annual peaks fall on any day, but never two in one year, whichever month that starts in."""
-    months = np.asarray(12 * dates.year + dates.month)
-    alone = any(np.diff((months + first) // 12).all() for first in range(12))
-    return alone and float(np.median(steps)) < 1.25 * YEAR
+    @property
+    def _span(self) -> float:
+        """From the first row to the last, and the mean step that the last one speaks for."""
+        rows = self._row_moments
+        return float(np.ptp(rows)) * rows.size / (rows.size - 1)
 
+    @property
+    def _as_events(self) -> Rate:
+        return counted(self._n, self._span / YEAR, "events")
 
-def _longest_step(dates: pd.DatetimeIndex, steps: Array) -> float:
-    """In days: anything longer is a hole in the record."""
-    usual = np.median(steps)
-    # Months differ in length by a tenth.
-    regular = np.mean(np.abs(steps / usual - 1) < 0.15) >= 0.7
-    # Events that come at random never leave ten times the ninth decile of their waits.
-    longest = 1.5 * usual if regular else 10 * np.quantile(steps, 0.9)
-    weekdays = np.bincount(dates.day_of_week, minlength=7)
-    closes = steps.sum() >= 14 and weekdays.min() < weekdays.max() / 20
-    return max(longest, _HOLIDAY) if closes else longest
+    @property
+    def _as_regular(self) -> Rate:
+        proviso = ", leaving out gaps" if self.schedule.gaps.any() else ""
+        return counted(self._n, self.schedule.years, "values", proviso)
 
+    @cached_property
+    def rate(self) -> Rate:
+        if self.is_annual:
+            return counted(self._n, self.dates.size, "values")
+        return self._as_regular if self.is_regular else self._as_events
 
-def _share_of(cycle: float, starts: Array, ends: Array) -> float:
-    """The share of a cycle that these stretches cover when they are all laid on it."""
-    if ends[-1] - starts[0] < 1.25 * cycle or (ends - starts).max() >= cycle:
-        return 1.0
-    # Two turns, so that a stretch which passes the end of the first covers the start of the second.
-    order = np.argsort(starts % cycle)
-    first = np.concatenate([starts[order] % cycle + turn for turn in (0, cycle)])
-    reached = np.maximum.accumulate(first + np.tile((ends - starts)[order], 2))
-    bare = np.maximum(first[1:] - reached[:-1], 0)[-starts.size :]
-    return float(1 - bare.sum() / cycle)
+    @property
+    def _silence(self) -> float:
+        """A wait between events that is too long for chance, and for a quiet season."""
+        return max(_LONG_WAIT * self._span / self._moments.size, min(YEAR, self._span / 6))
+
+    @cached_property
+    def other_rate(self) -> tuple[Rate, str] | None:
+        """Another plausible reading, and what it supposes, if that moves the rate by a fifth."""
+        if self.is_annual:
+            return None
+        schedule, waits = self.schedule, np.diff(self._moments)
+        if self.is_regular:
+            if self._scattered < _MATERIAL - 1 and schedule.gaps.sum() < 3 * schedule.observed:
+                return None
+            other = self._as_events, "the gaps are times when nothing happened"
+        elif schedule.evenness >= 0.5 and self.dates.is_unique:
+            other = self._as_regular, "the times without a value went unrecorded"
+        else:
+            years = (self._span - waits[waits > self._silence].sum()) / YEAR
+            other = counted(self._n, years, "events"), "the longest silences went unrecorded"
+        rates = other[0].per_year, self.rate.per_year
+        return other if max(rates) > _MATERIAL * min(rates) else None
+
+    @property
+    def longest_step(self) -> float:
+        """In days. Two values that lie further apart than this are not neighbours."""
+        if self.is_annual:
+            return 2 * YEAR - 1
+        return self.schedule.longest_step if self.is_regular else self._silence
+
+    def share_observed(self, begins: pd.DatetimeIndex, ends: pd.DatetimeIndex) -> Array:
+        """Of each of these periods, which are in order; NaN for one that is never observed."""
+        opens, closes = in_days(begins), in_days(ends)
+        if self.is_regular and not self.is_annual:
+            return self.schedule.share_observed(opens, closes)
+        # A list of events may have begun some time before the first, and ended after the last.
+        rows = self._row_moments
+        reach = _LONG_WAIT * self._span / rows.size
+        first = rows[0] if rows[0] - opens[0] > reach else -np.inf
+        last = rows[-1] if closes[-1] - rows[-1] > reach else np.inf
+        return (closes.clip(first, last) - opens.clip(first, last)) / (closes - opens)
+
+    @cached_property
+    def isolated(self) -> int:
+        """How many of the first values stand years before the rest of the record."""
+        if self.dates.hasnans:
+            return 0
+        waits = np.diff(in_days(self.dates))
+        long = waits[: min(10, waits.size // 3)] > max(_ISOLATED, 4 * np.median(waits))
+        return int(np.flatnonzero(long)[-1]) + 1 if long.any() else 0

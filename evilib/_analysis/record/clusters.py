@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 from scipy import optimize, special
 
 from evilib._analysis.quantity import with_interval
-from evilib._analysis.record.calendar import dates_of, time_order
+from evilib._analysis.record.dates import as_series, dates_of, time_order
 from evilib._core import checks
 from evilib._core.checks import Array
 
@@ -125,7 +125,7 @@ def decluster(
 
 
 def _in_time_order(x: ArrayLike) -> pd.Series:
-    values = checks.finite(x)
+    values = checks.finite(x := as_series(x))
     if not isinstance(x, pd.Series):
         return pd.Series(values)
     return pd.Series(values, index=x.index, name=x.name).iloc[time_order(dates_of(x))]

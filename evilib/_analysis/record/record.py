@@ -9,8 +9,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from evilib._analysis.record.calendar import Calendar
+from evilib._analysis.record.calendar import Calendar, Rate, counted
 from evilib._analysis.record.censoring import Censoring
+from evilib._analysis.record.dates import as_series
 from evilib._analysis.record.dependence import Dependence
 from evilib._analysis.record.ties import FEWEST_DISTINCT
 from evilib._core import checks
@@ -44,7 +45,9 @@ class Record:
         counts: ArrayLike | None = None,
         censored: ArrayLike | None = None,
         dependence: str = "auto",
+        years: float | None = None,
     ) -> None:
+        x, counts, censored = map(as_series, (x, counts, censored))
         self.sign = 1 if checks.one_of("tail", tail, ("right", "left")) == "right" else -1
         self.name = x.name if isinstance(x, pd.Series) and isinstance(x.name, str) else None
         values = checks.numbers(x)
@@ -76,6 +79,39 @@ class Record:
             self._flags = None if self._flags is None else self._flags[self.calendar.order]
         series = self.data if self.counts is None else None
         self.dependence = Dependence(series, self.ordered, dependence, self.calendar is not None)
+        marks = x.attrs if isinstance(x, pd.Series) else {}
+        self.from_blocks = "blocks_a_year" in marks  # `block_maxima` leaves this mark
+        self.given_rate: Rate | None = None
+        if years is not None:
+            years = checks.real("record_years", years, above=0)
+            self.given_rate = counted(self.n, years, "values", ", as given")
+        elif marks.get("blocks_a_year"):
+            self.given_rate = counted(self.n, self.n / marks["blocks_a_year"], "block maxima")
+
+    @property
+    def rate(self) -> Rate:
+        """How many values a year brings. A ValueError says why that is not known."""
+        if self.given_rate is not None:
+            return self.given_rate
+        if self.calendar is None:
+            raise ValueError(
+                "years needs data indexed by dates, or record_years, or per_period: the number of "
+                "values a year"
+            )
+        return self.calendar.rate
+
+    @cached_property
+    def per_year(self) -> float | None:
+        try:
+            return self.rate.per_year
+        except ValueError:
+            return None
+
+    @property
+    def early(self) -> int:
+        """How many values come from long before the rest, and were noted for their size."""
+        count = self.calendar.isolated if self.calendar and self.counts is None else 0
+        return count if count and self.data[:count].min() > np.median(self.data) else 0
 
     def _censoring(self, flags: Flags) -> Censoring | None:
         if not flags.any():

@@ -7,7 +7,7 @@ from evilib._analysis.model import Model
 from evilib._analysis.models.truncated import Truncated
 from evilib._analysis.record.record import Record
 from evilib._analysis.record.ties import count_distinct
-from evilib._analysis.report import caps
+from evilib._analysis.report import caps, timing
 from evilib._analysis.report.assessment import Assessment
 from evilib._analysis.report.misfit import misfit
 from evilib._core.checks import Array
@@ -27,6 +27,9 @@ def reasons_for_distrust(fit: Assessment) -> dict[str, str]:
     rival = None if unrivalled else reference
     complete, from_data = record.censoring is None, fit.is_automatic or model.at_bound
     found = {
+        "blocks": timing.blocks(fit.record, model),
+        "historic": timing.historic(fit.record),
+        "rate": timing.rate(fit.record),
         "misfit": assumption(model) if from_data else misfit(record, model),
         "light": light(model, rival) if rival else None,
         "few": few(fit),

@@ -3,7 +3,8 @@ import pandas as pd
 import pytest
 
 import evilib
-from evilib._analysis.record.calendar import dates_of, per_year
+from evilib._analysis.record.calendar import Calendar
+from evilib._analysis.record.dates import dates_of
 
 RNG = np.random.default_rng(1)
 DAYS = pd.date_range("1990-01-01", "2019-12-31")
@@ -14,6 +15,10 @@ EVENTS = DAYS[0] + pd.to_timedelta(np.sort(RNG.uniform(0, DAYS.size, 3000)).roun
 FLOODS = pd.DatetimeIndex(
     [pd.Timestamp(year, 10, 1) + pd.Timedelta(days=RNG.integers(365)) for year in range(1900, 1980)]
 )
+
+
+def per_year(dates):
+    return Calendar(dates, np.ones(dates.size, bool), dates.size).rate.per_year
 
 
 def without_a_decade(dates):
@@ -39,7 +44,7 @@ RECORDS = {
     "annual peaks with holes": (FLOODS.delete(range(20, 35)), 1),
     "two stations": (DAYS.append(DAYS), 730.5),
     "events": (EVENTS, 100),
-    "events, a decade missing": (without_a_decade(EVENTS), without_a_decade(EVENTS).size / 20),
+    "events, a decade missing": (without_a_decade(EVENTS), without_a_decade(EVENTS).size / 30),
     "rare events": (EVENTS[::50], 2),
 }
 
@@ -62,7 +67,7 @@ def test_the_usual_kinds_of_index_are_dates(index):
 
 
 def test_other_indexes_are_not():
-    assert dates_of(pd.Series([1, 2], index=[1990, 1991])) is None
+    assert dates_of(pd.Series(range(3000))[1000:2000]) is None
     assert dates_of(np.arange(3)) is None
 
 

@@ -1,0 +1,122 @@
+"""Dates read as a schedule: one value each step, except when the record is closed or has a gap.
+
+A pause that comes round every day, week or year is a closure, as nights, weekends and a closed
+season are. Times are in days since 1970.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+import pandas as pd
+
+from evilib._core.checks import Array
+
+YEAR = 365.25
+# From the last value before the longest holidays, those of East Asia, to the first one after.
+_LONGEST_HOLIDAY = 11.0
+# Months differ in length by a tenth.
+_ALIKE = 0.15
+# A season's ends wander through the year by this many days, with leap years and weekends.
+_WANDER = 3.0
+
+Clock = Callable[[Array], Array]
+
+
+def in_days(dates: pd.DatetimeIndex) -> Array:
+    """By the local clock, which is the one that nights and weekends follow."""
+    naive = dates.tz_localize(None)
+    return naive.asi8 / (np.timedelta64(1, "D") / np.timedelta64(1, naive.unit))
+
+
+class Schedule:
+    """That of the distinct `moments` with a value, among the `rows`, which may be blank."""
+
+    def __init__(self, moments: Array, rows: Array) -> None:
+        self._row_steps, steps = np.diff(rows), np.diff(moments)
+        self.step = float(np.median(self._row_steps))
+        weekdays = np.bincount(moments.astype(np.int64) % 7, minlength=7)
+        self.rests = (
+            self.step < 1.5 and np.ptp(moments) >= 14 and min(weekdays) < max(weekdays) / 20
+        )
+        """Whether it is closed on some day of every week, and so on holidays too."""
+        self.longest_step = _LONGEST_HOLIDAY if self.rests else 1.5 * self.step
+
+        hole = steps > self.longest_step
+        self._mean_step = float(steps[~hole].mean()) if not hole.all() else self.step
+        # A value speaks for the step that follows it; one at the end of a month, for that before.
+        before = self.step > 27 and _are_month_ends(moments)
+        shift = 1 - self._mean_step if before else 0.0
+        starts = moments[np.append(True, hole)] + shift
+        ends = moments[np.append(hole, True)] + shift + self._mean_step
+
+        by_day = _open_clock(1, starts, ends)
+        by_year = _open_clock(YEAR, by_day(starts), by_day(ends))
+        self._by_day, self.clock = by_day, lambda times: by_year(by_day(times))
+        """Open days up to each time. It stands still at night and in a closed season."""
+        self._starts, self._ends = starts, ends
+        self.gaps = self._lost(ends[:-1], starts[1:])
+        """The open days that are lost in each hole."""
+        self.observed = float(np.ptp(self.clock(np.array([starts[0], ends[-1]]))) - self.gaps.sum())
+        self.years = self.observed / float(np.ptp(self.clock(np.array([0, YEAR]))))
+
+    @property
+    def evenness(self) -> float:
+        """The share of the steps between rows that are the usual one, weekends apart."""
+        return float(self._are_usual.mean()) / (7 / 8 if self.rests else 1)
+
+    @property
+    def _are_usual(self) -> Array:
+        return np.abs(self._row_steps / self.step - 1) < _ALIKE
+
+    @property
+    def other_step(self) -> float | None:
+        """The step of a part of the record that keeps another schedule."""
+        steps, odd = self._row_steps, ~self._are_usual
+        kept = odd[1:] & (np.abs(steps[1:] / steps[:-1] - 1) < _ALIKE)
+        return float(np.median(steps[1:][kept])) if kept.sum() >= max(10, odd.sum() / 2) else None
+
+    def _lost(self, begins: Array, ends: Array) -> Array:
+        lost = self.clock(ends) - self.clock(begins)
+        off_season = lost < self._by_day(ends) - self._by_day(begins) - _WANDER
+        return np.where(off_season & (lost < _WANDER), 0.0, np.maximum(lost, 0))
+
+    def share_observed(self, begins: Array, ends: Array) -> Array:
+        """Of the open time in each of these periods; NaN for one that has none."""
+        first, last = min(begins[0], self._starts[0]), max(ends[-1], self._ends[-1])
+        holes = np.append(first, self._ends), np.append(self._starts, last)
+        lost = self._lost(*holes)
+        # No value is missing at an end of the record if there is no room for one.
+        room = self.longest_step if self.rests else 0.9 * self.step
+        lost[[0, -1]] *= lost[[0, -1]] >= room
+        corners = np.column_stack([self.clock(holes[0]), self.clock(holes[0]) + lost]).ravel()
+        so_far = np.cumsum(np.column_stack([0 * lost, lost]))
+        opens, closes = self.clock(begins), self.clock(ends)
+        missed = np.interp(closes, corners, so_far) - np.interp(opens, corners, so_far)
+        is_open = closes - opens > np.minimum(_WANDER, (ends - begins) / 2)
+        return np.round(1 - missed / np.where(is_open, closes - opens, np.nan), 6)
+
+
+def _are_month_ends(moments: Array) -> bool:
+    next_days = (np.floor(moments) + 1).astype("datetime64[D]")
+    return bool((next_days == next_days.astype("datetime64[M]")).all())
+
+
+def _open_clock(cycle: float, starts: Array, ends: Array) -> Clock:
+    """A clock that runs only in the part of a cycle that some stretch covers.
+
+    It runs faster there, so that a whole cycle still takes as long.
+    """
+    if ends[-1] - starts[0] < 1.25 * cycle or (ends - starts).max() >= cycle:
+        return lambda times: times
+    # Two turns, so that a stretch which passes the end of the first covers the start of the second.
+    order = np.argsort(starts % cycle)
+    first = np.concatenate([starts[order] % cycle + turn for turn in (0, cycle)])
+    reached = np.maximum.accumulate(first + np.tile((ends - starts)[order], 2))
+    corners = np.column_stack([first, np.minimum(reached, np.append(first[1:], np.inf))])
+    run = np.cumsum(np.column_stack([0 * first, np.diff(corners)]))
+
+    def within(phase: Array) -> Array:
+        return np.interp(cycle + phase, corners.ravel(), run)
+
+    zero, whole = within(np.array([0, cycle]))
+    return lambda times: cycle * (times // cycle + (within(times % cycle) - zero) / (whole - zero))

@@ -1,0 +1,45 @@
+"""Reasons to doubt what was made of a record's dates."""
+
+import numpy as np
+
+from evilib._analysis.model import Model
+from evilib._analysis.record.record import Record
+
+_MOST_BLOCKS = 13  # in a year, before the values are more likely to be readings than maxima
+
+
+def rate(record: Record) -> str | None:
+    calendar = record.calendar
+    if calendar is None or record.given_rate or not record.per_year or not calendar.other_rate:
+        return None
+    other, supposing = calendar.other_rate
+    change, steps = "", (calendar.schedule.step, calendar.schedule.other_step)
+    if steps[1] is not None:
+        change = "The step between values changes: it is {:.3g} days in one part, and {:.3g} in another. "
+        change = change.format(*steps)
+    return (
+        f"{change}Levels in years take the values to come at {calendar.rate}. If {supposing}, "
+        f"they come at {other}. Settle it with record_years, the time that was really observed."
+    )
+
+
+def historic(record: Record) -> str | None:
+    if not (record.calendar and (count := record.early)):
+        return None
+    dates, values = record.calendar.dates, record.sign * record.data
+    early = ", ".join(f"{values[row]:g} in {dates[row].year}" for row in np.arange(count))
+    return (
+        f"The record seems to start in {dates[count].year}, but it holds earlier extremes: {early}. "
+        "They count as ordinary values, which makes every level too extreme if they were noted "
+        "only for their size. Leave them out, or use method='gev' with historic."
+    )
+
+
+def blocks(record: Record, model: Model) -> str | None:
+    if model.has_threshold or record.from_blocks or (record.per_year or 0) <= _MOST_BLOCKS:
+        return None
+    return (
+        f"{model.label} is for block maxima, but with {record.per_year:,.5g} values a year these "
+        "are probably not maxima, and no level can be trusted. Take yearly maxima first, with "
+        "block_maxima or --block year, or use method='auto'."
+    )
