@@ -125,7 +125,8 @@ class Likelihood:
         Clusters flatten the log-likelihood by `ratio`.
         """
         top, cutoff = self.profile(peak), _FARTHEST_ROOT**2 * ratio
-        grid = np.linspace(*(self._end(peak, top - cutoff / 2, side)[0] for side in (-1, 1)), 30)
+        low, high = (self._end(peak, top - cutoff / 2, side)[0] for side in (-1, 1))
+        grid = np.linspace(low, high, 30)
         # ξ = σ (e^s − 1), so a step in s covers σ e^s of ξ. The best σ stands in for the others.
         steps = np.array([self.best_scale(self.straightened(s)[1]) for s in grid]) * np.exp(grid)
         density = steps * np.exp([(self.profile(s) - top) / ratio for s in grid])
