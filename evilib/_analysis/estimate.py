@@ -1,6 +1,6 @@
 """`estimate`, the whole way from the data to the result."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from numpy.typing import ArrayLike
@@ -36,7 +36,7 @@ def estimate(
     threshold: float | None = None,
     assume: str | None = None,
     record_years: float | None = None,
-    historic: Mapping[str, Any] | None = None,
+    historic: Mapping[str, Any] | Sequence[float] | None = None,
     counts: ArrayLike | None = None,
     censored: ArrayLike | None = None,
     dependence: str = "auto",
@@ -78,7 +78,7 @@ def estimate(
         For "gev" on yearly maxima, what is known of the time before the record: for how many
         "years" every flood above a "threshold" would have been noted, and the sizes of those
         "floods". "unmeasured" counts any of unknown size. Without "floods", they are the values
-        of `x` that are dated long before the rest.
+        of `x` that are dated long before the rest. The list [years, threshold, *floods] also does.
     counts
         How often each value occurred, for a table of values and counts.
     censored

@@ -29,9 +29,9 @@ _TEXT = re.compile(
 
 
 _NUMBERS = {"workers": 1, "seed": 0, "r": 0} | dict.fromkeys(
-    ("q", "p", "rho", "threshold", "per_year"), 0.0
+    ("q", "p", "rho", "threshold", "per_year", "record_years"), 0.0
 )
-_LISTS = re.compile(r"(.*_)?(sizes|parents)|qs|methods|return_period|layer")
+_LISTS = re.compile(r"(.*_)?(sizes|parents)|qs|methods|return_period|layer|historic")
 
 
 def is_list(name: str) -> bool:
@@ -107,8 +107,8 @@ _RULES: dict[str, Callable[[str, Any], object]] = {
     r"k": _or_word(checks.whole, "auto", *RULES),
     r"rules": _choice("auto", *RULES),
     r"tau": _or_word(checks.real, "auto"),
-    r"return_period|per_year": partial(checks.real, above=0),
-    r"layer": checks.real,
+    r"return_period|per_year|record_years": partial(checks.real, above=0),
+    r"layer|historic": checks.real,
     r"lower": _or_word(checks.real, "none"),
     r"assume": _choice(*ASSUMPTIONS),
     r"dependence": _choice("auto", "none", "serial"),
@@ -130,7 +130,7 @@ def check(name: str, value: Any, own: list[Callable[[str, Any], object]]) -> Non
     for rule in rules:
         for item in items:
             rule(f"each of {name}" if items is value else name, item)
-            if items.count(item) > 1 and name != "layer":
+            if items.count(item) > 1 and name not in ("layer", "historic"):
                 raise ValueError(f"{name} has {item!r} twice. Give each value once.")
 
 
@@ -143,6 +143,7 @@ def check_together(values: Mapping[str, Any]) -> None:
     if method := values.get("method"):
         k, confidence = values.get("k") or "auto", values.get("confidence") or 0.95
         given = {name: values.get(name) for name in ("threshold", "q", "assume")}
+        given["historic"] = values.get("historic") or None
         checked_options(method, k=k, level=confidence, tuning=tuning, **given)
     for method in values.get("methods") or []:
         entry = ESTIMATORS[checks.one_of("method", method, ESTIMATORS)]

@@ -50,10 +50,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
     add = parser.add_argument_group("analysis").add_argument
     add("--transform", metavar="NAME", default="none", help=", ".join(TRANSFORMS))
+    add("--block", type=_whole_or_word, help="take maxima: year, water-year, season, Dec-Feb, ...")
     add("--tail", choices=("right", "left"), default="right", help="default: right")
     add("--lower", metavar="X", type=_number_or_word, help="a bound on the left tail, or none")
-    add("--method", default="auto", help="auto (the default), hill, gpd_ml, gev, ...")
+    add("--method", default="auto", help="auto (the default), hill, gpd_ml, gev, gev_lmoments, ...")
     add("--assume", choices=ASSUMPTIONS, help="the kind of tail, if you know it")
+    add(
+        "--historic",
+        nargs="+",
+        type=float,
+        metavar="N",
+        help="for gev: YEARS THRESHOLD [FLOOD ...]",
+    )
     add("--k", type=_whole_or_word, help=f"a number, or auto (the default), {', '.join(RULES)}")
     add("--threshold", metavar="X", type=float, help="where the tail starts, in place of --k")
     add(
@@ -65,11 +73,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--r", type=int, help="how many of the largest values trimmed_hill leaves out")
     add("--level", type=float, default=0.95, help="of the intervals; default: 0.95")
 
-    add = parser.add_argument_group("questions, each repeatable but --per-year").add_argument
+    add = parser.add_argument_group("years, if the dates do not tell").add_argument
+    add("--per-year", metavar="N", type=float, help="the number of values a year")
+    add("--record-years", metavar="N", type=float, help="how long the record is, without its gaps")
+
+    add = parser.add_argument_group("questions, each repeatable").add_argument
     many: dict[str, Any] = {"type": float, "action": "append", "default": []}
     add("--quantile", dest="quantiles", metavar="P", help="default: 0.99 and 0.999", **many)
     add("--return-period", dest="return_periods", metavar="YEARS", help="such as 100", **many)
-    add("--per-year", metavar="N", type=float, help="values a year, if there are no dates")
     layer = ("RETENTION", "WIDTH")
     add("--layer", dest="layers", nargs=2, metavar=layer, help="its expected payment", **many)
 
@@ -100,12 +111,10 @@ def _record(options: argparse.Namespace, result: FileEstimate) -> dict[str, Any]
         "format_version": FORMAT_VERSION,
         "column": result.name,
         "transform": options.transform,
+        "block": options.block,
         "advice": WHICH_LEVEL,
     }
-    fits = {
-        group: _fit_record(result, group, rows, options.per_year)
-        for group, rows in _by_group(result).items()
-    }
+    fits = {group: _fit_record(result, group, rows) for group, rows in _by_group(result).items()}
     if options.by is None:
         return common | fits[None] | {"notes": [*result.fit.notes, *result.notes]}
     groups = [
@@ -122,9 +131,7 @@ def _by_group(result: FileEstimate) -> dict[str | None, list[Any]]:
     return answers
 
 
-def _fit_record(
-    result: FileEstimate, group: str | None, rows: list[Any], per_year: float | None
-) -> dict[str, Any]:
+def _fit_record(result: FileEstimate, group: str | None, rows: list[Any]) -> dict[str, Any]:
     def answers(quantity: str, *asked: str) -> list[dict[str, Any]]:
         return [
             dict(zip(asked, map(_finite, row.at if len(asked) > 1 else [row.at]), strict=True))
@@ -153,7 +160,7 @@ def _fit_record(
         "n": fit.n,
         "threshold": _finite(fit.threshold),
         "dates": [index[0].isoformat(), index[-1].isoformat()] if dated else None,
-        "per_year": per_year or fit.per_year,
+        "per_year": fit.per_year,
         "extremal_index": _estimated(fit.extremal_index.value, fit.extremal_index.ci),
         "endpoint": _estimated(fit.endpoint.value, fit.endpoint.ci),
         "parameters": {name: _estimated(q.value, q.ci) for name, q in fit.parameters.items()},

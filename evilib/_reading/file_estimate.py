@@ -20,10 +20,10 @@ from evilib._reading.guards.row_order import split
 from evilib._reading.notes import listed, option, quoted
 from evilib._reading.reader import Options, read_records
 from evilib._reading.records import Records
-from evilib._reading.series import series_of
+from evilib._reading.series import in_blocks, series_of
 from evilib._reading.transform import CHANGES, transform_name
 
-_SHARED = ("tail", "level", "dependence", "lower", "q")
+_SHARED = ("tail", "level", "dependence", "lower", "q", "record_years")
 _COLUMNS = ["group", "quantity", "at", "value", "low", "high", "note", "predictive"]
 
 
@@ -119,6 +119,7 @@ def estimate_file(
     method: MethodLike = "auto",
     *,
     transform: str = "none",
+    block: str | int | None = None,
     quantiles: Iterable[float] = (0.99, 0.999),
     return_periods: Iterable[float] = (),
     per_year: float | None = None,
@@ -138,10 +139,12 @@ def estimate_file(
         As for `estimate`.
     transform : str
         As for `transform`. Changes are taken in date order, and never from one series to another.
+    block : str or int, optional
+        Analyse the maxima of these blocks, as for `block_maxima`, after the transform.
     quantiles : list of float
         The probabilities of the quantiles and expected shortfalls.
     return_periods : list of float
-        In years. They need dates or `per_year`.
+        In years. They need dates, `per_year` or `record_years`.
     per_year : float, optional
         The number of observations in a year, in place of the rate that the dates show.
     layers : list of (float, float)
@@ -176,8 +179,9 @@ def estimate_file(
 
     records = read_records(source, reading, observations=True)
     _check_transform(records, how)
-    needs_dates = bool(periods) and per_year is None
-    in_years = needs_dates or reading.date is not None
+    per_year = _rate_given(per_year, given, block)
+    needs_dates = bool(periods) and per_year is None and "record_years" not in given
+    in_years = needs_dates or reading.date is not None or isinstance(block, str)
     shared: dict[str, Any] = {"nan_policy": "omit"}
     shared |= {name: given[name] for name in _SHARED if name in given}
     series, fits = {}, {}
@@ -187,6 +191,12 @@ def estimate_file(
         series[group] = pd.Series(records.values[rows[:0]])
         try:
             one = series_of(records, rows, how, in_years=in_years)
+            if block is not None:
+                one, caution = in_blocks(one, block, given.get("tail", "right"))
+                whose = "" if group is None else f" For {quoted(group)}:"
+                records.notes.add(f"The extreme of each block ({block}) was taken.")
+                if caution:
+                    records.notes.add(f"{whose} {caution}".strip())
             series[group] = one.values
             if needs_dates and one.undated:
                 raise ValueError(
@@ -194,6 +204,9 @@ def estimate_file(
                     f"{one.undated}"
                 )
             beside: dict[str, Any] = {"counts": one.counts, "censored": one.censored}
+            if per_year is not None:
+                count = one.values.count() if one.counts is None else one.counts.sum()
+                beside["record_years"] = count / per_year
             fitters[group] = partial(estimate, one.values, **beside, **shared)
             fits[group] = fitters[group](method, **given)
         except ValueError as error:
@@ -203,8 +216,6 @@ def estimate_file(
     if not fits:
         group, reason = next(iter(failures.items()))
         raise ValueError(f"no group has an estimate; for {quoted(str(group))}: {reason}")
-    if needs_dates and None in fits and (rate := fits[None].per_year):
-        records.notes.add(f"Values a year, from the dates and leaving out gaps: {rate:,.5g}.")
     answers = [
         (group, *answer)
         for group, fit in fits.items()
@@ -214,6 +225,14 @@ def estimate_file(
     table = table.astype(dict.fromkeys(("value", "low", "high", "predictive"), float))
     predictive, notes = table.pop("predictive"), records.notes.sentences()
     return FileEstimate(records.name, series, fits, failures, table, predictive, notes, fitters)
+
+
+def _rate_given(per_year: float | None, given: dict[str, Any], block: Any) -> float | None:
+    """The number of analysed values a year, if the caller gave that of the rows."""
+    if per_year is not None and ("record_years" in given or isinstance(block, str)):
+        other = option("block" if isinstance(block, str) else "record_years")
+        raise ValueError(f"{other} settles the number of values a year; drop {option('per_year')}")
+    return per_year and per_year / checks.whole("block", block or 1)
 
 
 def _checked_layer(layer: Any) -> tuple[float, float]:

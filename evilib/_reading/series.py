@@ -6,17 +6,14 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from evilib._analysis.record.blocks import maxima_of
+from evilib._analysis.record.calendar import Calendar
 from evilib._core.checks import Array
 from evilib._reading.dates.date_column import Times
 from evilib._reading.guards.row_order import Arrangement, Rows, arranged
 from evilib._reading.notes import option
 from evilib._reading.records import Records
 from evilib._reading.transform import CHANGES, transform
-
-_DAY = np.timedelta64(1, "D")
-# From the last price before the longest holidays, those of East Asia, to the first one after.
-_LONGEST_CLOSURE = 11 * _DAY
-_SHORTEST_GAP = 31 * _DAY
 
 
 class Series(NamedTuple):
@@ -52,6 +49,16 @@ def series_of(records: Records, rows: Rows, how: str, *, in_years: bool) -> Seri
         None if records.censored is None else records.censored[rows],
         undated,
     )
+
+
+def in_blocks(series: Series, block: str | int, tail: str) -> tuple[Series, str]:
+    """The most extreme value of each block, and a note on the blocks that are not whole."""
+    if series.counts is not None or series.censored is not None:
+        raise ValueError(f"{option('block')} cannot take maxima of counts or of censored values")
+    if isinstance(block, str) and series.undated:
+        raise ValueError(f"calendar blocks need dates, but {series.undated}")
+    maxima, caution = maxima_of(series.values, block, tail)
+    return series._replace(values=maxima), caution
 
 
 def _timeline(
@@ -95,8 +102,9 @@ def _transformed(records: Records, rows: Rows, times: Times | None, how: str) ->
     """The new values of one series, and the row that each belongs to: for a change, the later."""
     if how not in CHANGES:
         return rows, transform(records.values[rows], how)
-    if times is not None:
-        rows = _without_holidays(records, rows, times)
+    apart = np.zeros(max(rows.size - 1, 0), bool)
+    if times is not None and np.unique(times[rows[~np.isnan(records.values[rows])]]).size > 2:
+        rows, apart = _neighbours(records, rows, times)
     values = records.values[rows]
     if how != "differences" and (bad := values <= 0).any():
         raise ValueError(
@@ -108,35 +116,27 @@ def _transformed(records: Records, rows: Rows, times: Times | None, how: str) ->
     values = transform(values, how)
     if np.isnan(values).any():
         records.notes.add("A change to or from a missing value counts as missing.")
-    if times is not None and values.size:
-        steps = np.diff(times[rows])
-        usual = np.quantile(steps.view(np.int64), 0.9).astype(steps.dtype)
-        for at in np.flatnonzero(steps > max(_SHORTEST_GAP, 5 * usual)):
-            values[at] = np.nan
-            what = "No change was taken across the long gap in the dates that ends at"
-            records.notes.tally(what, records.lines[rows[at + 1]])
+    for at in np.flatnonzero(apart & ~np.isnan(values)):
+        values[at] = np.nan
+        what = "No change was taken across the gap in the dates that ends at"
+        records.notes.tally(what, records.lines[rows[at + 1]])
     return rows[1:], values
 
 
-def _without_holidays(records: Records, rows: Rows, times: Times) -> Rows:
-    """Drop the empty rows of days when a market was shut, so that a change spans them.
+def _neighbours(records: Records, rows: Rows, times: Times) -> tuple[Rows, NDArray[np.bool_]]:
+    """The rows without the empty ones of a market's holidays, and which steps are gaps.
 
-    A daily series that rests on some day of the week is taken for a market's. In any other, such
-    as a river's, an empty row is a real gap.
+    In a series that never rests, such as a river's, an empty row is a real gap.
     """
-    absent = np.isnan(records.values[rows])
-    known = times[rows[~absent]]
-    if not absent.any() or known.size < 2:
-        return rows
-    weekdays = np.bincount(known.astype("datetime64[D]").view(np.int64) % 7, minlength=7)
-    daily = abs(np.median(np.diff(times[rows]) / _DAY) - 1) < 0.1
-    if not daily or weekdays.min() > weekdays.max() / 10:
-        return rows
-    # For each row, the time from the last known value to the next, if there are both.
-    closures = np.r_[np.inf, np.diff(known) / _LONGEST_CLOSURE, np.inf][np.cumsum(~absent)]
-    holidays = absent & (closures <= 1)
-    for row in rows[holidays]:
-        records.notes.tally(
-            "Taken as a day without trading, which a change spans", records.lines[row]
-        )
-    return rows[~holidays]
+    present = ~np.isnan(records.values[rows])
+    calendar = Calendar(pd.DatetimeIndex(times[rows]), present, int(present.sum()))
+    longest = np.timedelta64(round(86_400_000 * calendar.longest_step), "ms")
+    if calendar.schedule.rests and calendar.schedule.step > 0.9:
+        # For each row, whether the last known value and the next one are neighbours.
+        spanned = np.r_[False, np.diff(times[rows[present]]) <= longest, False][np.cumsum(present)]
+        for row in rows[spanned & ~present]:
+            records.notes.tally(
+                "Taken as a day without trading, which a change spans", records.lines[row]
+            )
+        rows = rows[present | ~spanned]
+    return rows, np.diff(times[rows]) > longest

@@ -17,7 +17,8 @@ from scipy import signal, special
 import evilib
 from evilib.parents import Burr, Gamma, LogNormal, Normal, Pareto, Student, Uniform
 
-METHODS = ["auto", "hill", "corrected_hill", "moment", "gppwm", "gpd_ml", "gev", "truncated_hill"]
+METHODS = ["auto", "hill", "corrected_hill", "moment", "gppwm", "gpd_ml", "truncated_hill"]
+METHODS += ["gev", "gev_lmoments"]
 LAWS = [Pareto(0.7), Burr(0.4, -0.5), LogNormal(1), Gamma(2), Uniform(), Student(3), Normal()]
 
 
@@ -83,7 +84,7 @@ def made_up(seed, law, order, n, method, features):
     elif "censored" in features:
         limits = rng.choice(np.quantile(x, [0.9, 0.97, 1], method="lower"), x.size)
         x, options["censored"] = np.minimum(x, limits), x > limits
-    if "k" in features and method != "gev":
+    if "k" in features and not method.startswith("gev"):
         options["k"] = n // 4
     dated = "dates" in features and "counts" not in features
     return Case(x, options, pd.date_range("2000", periods=n) if dated else None)

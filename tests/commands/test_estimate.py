@@ -103,6 +103,7 @@ def test_limits_and_layers(run):
         ("--method extended_pareto --rho -1 --k 90", "extended_pareto", {"rho": -1.0, "k": 90}),
         ("--method hill --k clauset", "hill", {"k": "clauset"}),
         ("--method gev", "gev", {}),
+        ("--method gev --historic 50 30 400", "gev", {"historic": [50, 30, 400]}),
         ("--assume lighter", "auto", {"assume": "lighter"}),
         ("--tail left --lower 0.5", "auto", {"tail": "left", "lower": 0.5}),
     ],

@@ -28,11 +28,13 @@ class History(NamedTuple):
     unmeasured: int = 0
 
     @property
-    def count(self) -> int:
+    def passed(self) -> int:
         return len(self.floods or ()) + self.unmeasured
 
 
 def checked_history(given: Any) -> History:
+    if isinstance(given, list | tuple) and len(given) >= 2:
+        given = {"years": given[0], "threshold": given[1], "floods": given[2:] or None}
     if not isinstance(given, Mapping) or not {"years", "threshold"} <= given.keys():
         raise ValueError(
             "historic must say for how many years before the record every flood above which "
@@ -41,10 +43,11 @@ def checked_history(given: Any) -> History:
         )
     for key in given:
         checks.one_of("key of historic", key, History._fields)
-    floods = given.get("floods")
+    years, floods = given["years"], given.get("floods")
+    years = int(years) if isinstance(years, float) and years.is_integer() else years
     return _consistent(
         History(
-            checks.whole("the historic years", given["years"]),
+            checks.whole("the historic years", years),
             checks.real("the historic threshold", given["threshold"]),
             None if floods is None else tuple(checks.finite(floods).tolist()),
             checks.whole("the unmeasured floods", given.get("unmeasured", 0), least=0),
@@ -58,8 +61,8 @@ def _consistent(history: History) -> History:
             f"the historic flood {min(history.floods):g} is below the threshold "
             f"{history.threshold:g}; lower the threshold, or leave that flood out"
         )
-    if history.count > history.years:
-        raise ValueError(f"{history.count} yearly maxima cannot come from {history.years} years")
+    if history.passed > history.years:
+        raise ValueError(f"{history.passed} yearly maxima cannot come from {history.years} years")
     return history
 
 
@@ -100,7 +103,7 @@ class MaximaWithHistory(Likelihood):
         super().__init__(reached, min(float(reached.min()), history.threshold))
         self.y = (np.append(measured, history.threshold) - self.origin) / self.unit
         self._measured, self._unmeasured = measured.size, history.unmeasured
-        self._years = np.append(np.ones(measured.size), history.years - history.count)
+        self._years = np.append(np.ones(measured.size), history.years - history.passed)
 
     def straightened(self, s: float) -> tuple[float, Array]:
         with np.errstate(invalid="ignore", divide="ignore"):

@@ -146,7 +146,7 @@ class OfMaxima(_Profiled):
             return ()
         sizes = ", ".join(f"{flood:g}" for flood in history.floods or ())
         return (
-            f"The fit also uses {history.years:,} earlier years, of which {history.count} passed "
+            f"The fit also uses {history.years:,} earlier years, of which {history.passed} passed "
             f"{history.threshold:g}{sizes and f' ({sizes})'}. That assumes that no such flood was "
             "missed, and that the law has not changed.",
         )

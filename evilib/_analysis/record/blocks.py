@@ -70,6 +70,16 @@ def block_maxima(
     >>> len(maxima), float(maxima.max())
     (47, 86.6)
     """
+    maxima, caution = maxima_of(series, block, tail, least)
+    if caution:
+        warnings.warn(caution, IncompleteBlockWarning, stacklevel=2)
+    return maxima
+
+
+def maxima_of(
+    series: ArrayLike, block: str | int, tail: str, least: float = 0.9
+) -> tuple[pd.Series, str]:
+    """The same, with the words of its warning."""
     largest = checks.one_of("tail", tail, ("right", "left")) == "right"
     if not 0 <= checks.real("least", least) <= 1:
         raise ValueError(f"least is a share of a block, from 0 to 1, not {least!r}")
@@ -86,10 +96,9 @@ def block_maxima(
         raise ValueError(
             f"no block is at least {least:.0%} observed; use shorter blocks, or lower `least`"
         )
-    _announce(share[~kept].dropna(), share[kept & (share < 1)], least)
     maxima = found.set_axis(starts.rename("block"))[kept.to_numpy()]
     maxima.name, maxima.attrs["blocks_a_year"] = getattr(series, "name", None), blocks_a_year
-    return maxima
+    return maxima, _caution(share[~kept].dropna(), share[kept & (share < 1)], least)
 
 
 class _Blocks(NamedTuple):
@@ -155,7 +164,7 @@ def period_named(block: str) -> tuple[str, int | None]:
     return name, None
 
 
-def _announce(left_out: pd.Series, partial: pd.Series, least: float) -> None:
+def _caution(left_out: pd.Series, partial: pd.Series, least: float) -> str:
     def listed(shares: pd.Series) -> str:
         # Rounded down, so that a block that is nearly whole is not shown as 100%.
         named = [f"{name} ({int(100 * share)}%)" for name, share in shares.iloc[:8].items()]
@@ -166,5 +175,4 @@ def _announce(left_out: pd.Series, partial: pd.Series, least: float) -> None:
         parts.append(f"Blocks left out, as less than {least:.0%} observed: {listed(left_out)}.")
     if partial.size:
         parts.append(f"Blocks counted, though only partly observed: {listed(partial)}.")
-    if parts:
-        warnings.warn(" ".join(parts), IncompleteBlockWarning, stacklevel=3)
+    return " ".join(parts)

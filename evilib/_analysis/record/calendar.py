@@ -17,6 +17,7 @@ from evilib._core.checks import Array
 
 _PLAINLY_EVEN = 0.8  # the share of the steps that are alike
 _OUTAGES = 5  # so many long gaps cast no doubt on a regular series
+_MOST_LOST = 2  # in scattered gaps, as a multiple of the time observed
 _MATERIAL = 1.2
 # Events at random times leave a wait of this many mean waits once in three million.
 _LONG_WAIT = 15
@@ -33,7 +34,8 @@ class Rate(NamedTuple):
 
 def counted(count: int, years: float, what: str, proviso: str = "") -> Rate:
     span = f"{years:,.0f}" if years >= 100 else f"{years:.3g}"
-    return Rate(count / years, f"{count:,} {what} in {span} years{proviso}")
+    per_year = float(f"{count / years:.9g}")  # sums of steps leave errors in the last digits
+    return Rate(per_year, f"{count:,} {what} in {span} years{proviso}")
 
 
 class Calendar:
@@ -83,7 +85,7 @@ class Calendar:
 
     @cached_property
     def is_regular(self) -> bool:
-        return self.schedule.evenness >= _PLAINLY_EVEN and self._scattered < 1
+        return self.schedule.evenness >= _PLAINLY_EVEN and self._scattered < _MOST_LOST
 
     @property
     def _span(self) -> float:

@@ -51,7 +51,9 @@ def _are_years(index: pd.Index) -> bool:
 
 def _starts_of(count: NDArray[np.int64], unit: str) -> pd.DatetimeIndex:
     """The moments that lie so many years ("Y") or months ("M") after the start of the year 0."""
-    return pd.DatetimeIndex((np.datetime64("0000", unit) + count).astype("datetime64[s]"))
+    return pd.DatetimeIndex(
+        (np.array("0000", f"datetime64[{unit}]") + count).astype("datetime64[s]")
+    )
 
 
 def _of_a_model(index: Any) -> pd.DatetimeIndex:

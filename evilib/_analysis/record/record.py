@@ -95,8 +95,8 @@ class Record:
             return self.given_rate
         if self.calendar is None:
             raise ValueError(
-                "years needs data indexed by dates, or record_years, or per_period: the number of "
-                "values a year"
+                "years needs data indexed by dates, or per_period (the number of values a year), "
+                "or record_years"
             )
         return self.calendar.rate
 

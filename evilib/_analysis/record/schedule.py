@@ -8,6 +8,7 @@ from collections.abc import Callable
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from evilib._core.checks import Array
 
@@ -18,6 +19,8 @@ _LONGEST_HOLIDAY = 11.0
 _ALIKE = 0.15
 # A season's ends wander through the year by this many days, with leap years and weekends.
 _WANDER = 3.0
+# As a share of its cycle: an hour, or two weeks. A shorter stretch may stay bare by chance.
+_SHORTEST_CLOSURE = 0.04
 
 Clock = Callable[[Array], Array]
 
@@ -65,7 +68,7 @@ class Schedule:
         return float(self._are_usual.mean()) / (7 / 8 if self.rests else 1)
 
     @property
-    def _are_usual(self) -> Array:
+    def _are_usual(self) -> NDArray[np.bool_]:
         return np.abs(self._row_steps / self.step - 1) < _ALIKE
 
     @property
@@ -112,7 +115,9 @@ def _open_clock(cycle: float, starts: Array, ends: Array) -> Clock:
     order = np.argsort(starts % cycle)
     first = np.concatenate([starts[order] % cycle + turn for turn in (0, cycle)])
     reached = np.maximum.accumulate(first + np.tile((ends - starts)[order], 2))
-    corners = np.column_stack([first, np.minimum(reached, np.append(first[1:], np.inf))])
+    following = np.append(first[1:], np.inf)
+    closes = following - reached > _SHORTEST_CLOSURE * cycle
+    corners = np.column_stack([first, np.where(closes, reached, following)])
     run = np.cumsum(np.column_stack([0 * first, np.diff(corners)]))
 
     def within(phase: Array) -> Array:

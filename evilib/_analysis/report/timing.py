@@ -1,7 +1,5 @@
 """Reasons to doubt what was made of a record's dates."""
 
-import numpy as np
-
 from evilib._analysis.model import Model
 from evilib._analysis.record.record import Record
 
@@ -13,10 +11,12 @@ def rate(record: Record) -> str | None:
     if calendar is None or record.given_rate or not record.per_year or not calendar.other_rate:
         return None
     other, supposing = calendar.other_rate
-    change, steps = "", (calendar.schedule.step, calendar.schedule.other_step)
-    if steps[1] is not None:
-        change = "The step between values changes: it is {:.3g} days in one part, and {:.3g} in another. "
-        change = change.format(*steps)
+    change, schedule = "", calendar.schedule
+    if schedule.other_step is not None:
+        change = (
+            f"The step between values changes: in days, it is {schedule.step:.3g} in one part and "
+            f"{schedule.other_step:.3g} in another. It is best to analyse one part alone. "
+        )
     return (
         f"{change}Levels in years take the values to come at {calendar.rate}. If {supposing}, "
         f"they come at {other}. Settle it with record_years, the time that was really observed."
@@ -27,11 +27,11 @@ def historic(record: Record) -> str | None:
     if not (record.calendar and (count := record.early)):
         return None
     dates, values = record.calendar.dates, record.sign * record.data
-    early = ", ".join(f"{values[row]:g} in {dates[row].year}" for row in np.arange(count))
+    early = ", ".join(f"{values[row]:g} in {dates[row].year}" for row in range(count))
     return (
-        f"The record seems to start in {dates[count].year}, but it holds earlier extremes: {early}. "
-        "They count as ordinary values, which makes every level too extreme if they were noted "
-        "only for their size. Leave them out, or use method='gev' with historic."
+        f"The record seems to start in {dates[count].year}, but it holds earlier extremes: "
+        f"{early}. They count as ordinary values, which makes every level too extreme if they were "
+        "noted only for their size. Leave them out, or use method='gev' with historic."
     )
 
 

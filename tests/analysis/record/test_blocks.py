@@ -45,7 +45,7 @@ SUMMER = (SHORT.index >= "1922-06-01") & (SHORT.index < "1922-09-01")
         (SHORT[(SHORT.index.year != 1923) | (SHORT.index.day % 3 > 0)], 1923),
         (SHORT[(SHORT.index.day_of_week < 5) & ~SUMMER], 1922),
         (SHORT[~SUMMER].resample("MS").max().dropna(), 1922),
-        (SHORT[(np.random.default_rng(1).random(SHORT.size) < 0.3) & ~SUMMER], 1922),
+        (SHORT[(SHORT > 10) & (SHORT.index.year != 1922)], 1922),
     ],
 )
 def test_an_incomplete_year_is_left_out_and_named(series, year):
@@ -71,6 +71,47 @@ def test_water_years_start_in_october():
         maxima = block_maxima(SHORT, "Y-SEP")
     assert maxima.index[0] == pd.Timestamp("1920-10-01") and len(maxima) == 4
     assert maxima.iloc[0] == SHORT["1920-10":"1921-09"].max()
+
+
+@pytest.mark.parametrize("block", ["water-year", "water year", "Oct-Sep", "YS-OCT", "YE-SEP"])
+def test_other_names_for_the_water_year(block):
+    series = RAIN["1920-10":"1930-09"]
+    expected = series.resample("YS-OCT").max()
+    assert block_maxima(series, block).to_dict() == expected.to_dict()
+
+
+@pytest.mark.parametrize(("block", "rule"), [("YE", "YS"), ("ME", "MS"), ("season", "QS-DEC")])
+def test_blocks_are_those_of_pandas(block, rule):
+    series = RAIN["1920-12":"1930-11"] if block == "season" else SHORT
+    assert block_maxima(series, block).to_dict() == series.resample(rule).max().to_dict()
+
+
+@pytest.mark.parametrize("closed", [False, True])
+def test_a_winter_is_whole_though_the_record_is_closed_in_summer(closed):
+    winters = RAIN[:"1960"][lambda series: series.index.month.isin([12, 1, 2])]
+    with pytest.warns(
+        IncompleteBlockWarning, match=r"^Blocks left out[^.]*: 1914.*, 1961 \(\d+%\)\.$"
+    ):
+        maxima = (
+            block_maxima(winters, "Y-JUN") if closed else block_maxima(RAIN[:"1960"], "Dec-Feb")
+        )
+    assert maxima.tolist() == [winters[f"{y}-12" : f"{y + 1}-02"].max() for y in range(1914, 1960)]
+    assert evilib.estimate(maxima, "gev").per_year == 1
+
+
+def test_the_months_of_a_closed_season_are_not_missed():
+    assert len(block_maxima(SHORT[SHORT.index.month.isin([6, 7, 8])], "month")) == 15
+
+
+def test_the_quiet_spells_between_events_are_observed():
+    assert len(block_maxima(SHORT[(SHORT > 10) & ~SUMMER])) == 5
+    assert len(block_maxima(SHORT.where(SHORT > 20))) == 5
+
+
+def test_blocks_of_a_given_length_keep_the_rate_of_the_dates():
+    maxima = block_maxima(RAIN[: 365 * 40][::-1], 365)
+    assert maxima.tolist() == RAIN[: 365 * 40].to_numpy().reshape(40, 365).max(axis=1).tolist()
+    assert evilib.estimate(maxima, "gev").per_year == pytest.approx(365.25 / 365)
 
 
 @pytest.mark.parametrize(

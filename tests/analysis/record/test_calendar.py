@@ -1,6 +1,10 @@
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 import evilib
 from evilib._analysis.record.calendar import Calendar
@@ -76,3 +80,43 @@ def test_dates_that_give_no_rate():
         per_year(DAYS[:9].insert(2, pd.NaT))
     with pytest.raises(ValueError, match="fewer than three different dates"):
         per_year(DAYS[:2].repeat(9))
+
+
+def fitted(dates, **options):
+    values = evilib.parents.Pareto(0.5).sample(dates.size, rng=1)
+    return evilib.estimate(pd.Series(values, dates), "hill", **options)
+
+
+IN_DOUBT = {"hourly with outages", "events, a decade missing"}
+
+
+@pytest.mark.parametrize("name", RECORDS)
+def test_only_a_rate_in_doubt_draws_a_warning(name):
+    assert ("rate" in fitted(RECORDS[name][0]).warnings) == (name in IN_DOUBT)
+
+
+def test_the_warning_gives_both_rates_and_record_years_settles_it():
+    dates = without_a_decade(EVENTS)
+    found = re.findall(r"([\d.]+) a year", fitted(dates).warnings["rate"])
+    assert list(map(float, found)) == pytest.approx([dates.size / 30, dates.size / 20], rel=0.01)
+    settled = fitted(dates, record_years=20)
+    assert settled.per_year == dates.size / 20 and "rate" not in settled.warnings
+    assert f"{dates.size:,} values in 20 years" in settled.return_level(years=100).note
+
+
+@given(st.integers(0, 1000), st.sampled_from([1, 10, 60]), st.integers(5, 300))
+def test_outbreaks_are_counted_over_the_whole_span(seed, minutes, size):
+    """Even if each is logged at a fixed step, as rain is while it falls."""
+    rng = np.random.default_rng(seed)
+    starts = rng.choice(HOURS[::400], 40, replace=False)
+    offsets = np.arange(size) * np.timedelta64(minutes, "m")
+    dates = pd.DatetimeIndex(np.add.outer(starts, offsets).ravel())
+    years = (dates.max() - dates.min()) / pd.Timedelta(days=365.25)
+    assert per_year(dates) == pytest.approx(dates.size / years, rel=0.01)
+
+
+def test_blanks_between_peaks_are_no_gaps():
+    rain = evilib.datasets.load("rain", dates=True)
+    fit = evilib.estimate(rain.where(rain > 30), nan_policy="omit")
+    assert fit.per_year == pytest.approx((rain > 30).sum() / 48, rel=0.001)
+    assert "365.25 a year" in fit.warnings["rate"]

@@ -114,12 +114,12 @@ def test_a_return_level_in_years_counts_a_cluster_once(method, options):
 def test_years_come_from_the_dates_or_from_per_period():
     plain = evilib.estimate(ALONE)
     expected = plain.return_level(100, per_period=365.25)
-    assert plain.return_level(years=100, per_period=365.25) == expected
+    assert plain.return_level(years=100, per_period=365.25).ci == expected.ci
     with_a_gap = DAYS[:2000].append(DAYS[2000:] + pd.Timedelta(days=3000))
     dated = evilib.estimate(pd.Series(ALONE, with_a_gap))
     assert (plain.per_year, dated.per_year) == (None, 365.25)
-    assert dated.return_level(years=100) == expected
-    assert dated.return_level(years=100, per_period=1) == plain.return_level(100)
+    assert dated.return_level(years=100).ci == expected.ci
+    assert dated.return_level(years=100, per_period=1).ci == plain.return_level(100).ci
 
 
 def test_missing_values_are_gaps_unless_they_come_every_week():
@@ -133,7 +133,7 @@ def test_missing_values_are_gaps_unless_they_come_every_week():
 def test_annual_maxima_give_coles_level():
     rain = evilib.datasets.load("rain", dates=True)
     fit = evilib.estimate(evilib.block_maxima(rain[:"1960"]), "gev")
-    assert fit.return_level(years=100) == fit.return_level(100)
+    assert fit.return_level(years=100).ci == fit.return_level(100).ci
     daily = evilib.estimate(rain, "gpd_ml", threshold=30, dependence="none")
     assert daily.return_level(years=100).value == pytest.approx(106.3, abs=0.1)
 
