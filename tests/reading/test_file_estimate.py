@@ -160,9 +160,8 @@ def test_ambiguous_dates_stop_only_what_depends_on_them():
     early = PRICES[DAYS.day <= 12]
     with pytest.raises(ValueError, match=r"ambiguous.*--date-order"):
         series(as_file(early, date_format="%d/%m/%Y"))
-    assert_allclose(
-        series(as_file(early, date_format="%d/%m/%Y"), date_order="dmy"), returns(early)
-    )
+    in_one_month = returns(early).where(early.index.month[1:] == early.index.month[:-1])
+    assert_allclose(series(as_file(early, date_format="%d/%m/%Y"), date_order="dmy"), in_one_month)
 
 
 def test_a_blank_date_in_an_ordered_file_does_not_stop_the_returns():

@@ -46,7 +46,7 @@ def test_daily_values_are_not_maxima_until_blocks_are_taken():
     assert result.series[None].to_dict() == flow.resample("YS").max().to_dict()
     weekly = evilib.estimate_file(file, "gev", block="week")
     assert "blocks" not in weekly.fit.warnings and "Blocks left out" in " ".join(weekly.notes)
-    lows = evilib.estimate_file(file, block="Jun-Aug", tail="left").series[None]
+    lows = evilib.estimate_file(file, "gev_lmoments", block="Jun-Aug", tail="left").series[None]
     assert lows.tolist() == [flow[f"{y}-06" : f"{y}-08"].min() for y in range(2001, 2011)]
 
 

@@ -4,8 +4,6 @@ A pause that comes round every day, week or year is a closure, as nights, weeken
 season are. Times are in days since 1970.
 """
 
-from collections.abc import Callable
-
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
@@ -21,8 +19,6 @@ _ALIKE = 0.15
 _WANDER = 3.0
 # As a share of its cycle: an hour, or two weeks. A shorter stretch may stay bare by chance.
 _SHORTEST_CLOSURE = 0.04
-
-Clock = Callable[[Array], Array]
 
 
 def in_days(dates: pd.DatetimeIndex) -> Array:
@@ -52,15 +48,21 @@ class Schedule:
         starts = moments[np.append(True, hole)] + shift
         ends = moments[np.append(hole, True)] + shift + self._mean_step
 
-        by_day = _open_clock(1, starts, ends)
-        by_year = _open_clock(YEAR, by_day(starts), by_day(ends))
-        self._by_day, self.clock = by_day, lambda times: by_year(by_day(times))
-        """Open days up to each time. It stands still at night and in a closed season."""
         self._starts, self._ends = starts, ends
+        self._hours = _Clock(1, starts, ends, most=3)
+        self._seasons = _Clock(YEAR, self._by_day(starts), self._by_day(ends), most=1)
         self.gaps = self._lost(ends[:-1], starts[1:])
         """The open days that are lost in each hole."""
         self.observed = float(np.ptp(self.clock(np.array([starts[0], ends[-1]]))) - self.gaps.sum())
-        self.years = self.observed / float(np.ptp(self.clock(np.array([0, YEAR]))))
+        self.years = self.observed / self._seasons.per_cycle
+
+    def _by_day(self, times: Array) -> Array:
+        """The open hours, spread over the whole day."""
+        return self._hours(times) / self._hours.per_cycle
+
+    def clock(self, times: Array) -> Array:
+        """Open days up to each time. It stands still at night and in a closed season."""
+        return self._seasons(self._by_day(times))
 
     @property
     def evenness(self) -> float:
@@ -104,24 +106,29 @@ def _are_month_ends(moments: Array) -> bool:
     return bool((next_days == next_days.astype("datetime64[M]")).all())
 
 
-def _open_clock(cycle: float, starts: Array, ends: Array) -> Clock:
-    """A clock that runs only in the part of a cycle that some stretch covers.
+class _Clock:
+    """A clock that stops in the longest parts of a cycle that no stretch covers, `most` at most."""
 
-    It runs faster there, so that a whole cycle still takes as long.
-    """
-    if ends[-1] - starts[0] < 1.25 * cycle or (ends - starts).max() >= cycle:
-        return lambda times: times
-    # Two turns, so that a stretch which passes the end of the first covers the start of the second.
-    order = np.argsort(starts % cycle)
-    first = np.concatenate([starts[order] % cycle + turn for turn in (0, cycle)])
-    reached = np.maximum.accumulate(first + np.tile((ends - starts)[order], 2))
-    following = np.append(first[1:], np.inf)
-    closes = following - reached > _SHORTEST_CLOSURE * cycle
-    corners = np.column_stack([first, np.where(closes, reached, following)])
-    run = np.cumsum(np.column_stack([0 * first, np.diff(corners)]))
+    def __init__(self, cycle: float, starts: Array, ends: Array, most: int) -> None:
+        self._cycle, self._phases, self._run = cycle, np.array([0, cycle]), np.array([0, cycle])
+        if ends[-1] - starts[0] < 1.25 * cycle or (ends - starts).max() >= cycle:
+            return
+        # Two turns, so that a stretch which passes the end of one covers the start of the next.
+        order = np.argsort(starts % cycle)
+        first = np.concatenate([starts[order] % cycle + turn for turn in (-cycle, 0)])
+        reached = np.maximum.accumulate(first + np.tile((ends - starts)[order], 2))
+        closes, opens = reached[-starts.size - 1 : -1], first[-starts.size :]
+        longest = np.argsort(closes - opens)[:most]
+        longest = longest[(opens - closes)[longest] > _SHORTEST_CLOSURE * cycle]
+        closes, opens = (np.append(at[longest], at[longest] + cycle) for at in (closes, opens))
+        self._phases = np.unique(np.clip([0, cycle, *closes, *opens], 0, cycle))
+        stopped = np.clip(self._phases[:, None], closes, opens) - np.clip(0, closes, opens)
+        self._run = self._phases - stopped.sum(axis=1)
 
-    def within(phase: Array) -> Array:
-        return np.interp(cycle + phase, corners.ravel(), run)
+    @property
+    def per_cycle(self) -> float:
+        return float(self._run[-1])
 
-    zero, whole = within(np.array([0, cycle]))
-    return lambda times: cycle * (times // cycle + (within(times % cycle) - zero) / (whole - zero))
+    def __call__(self, times: Array) -> Array:
+        turns, phase = np.divmod(times, self._cycle)
+        return turns * self.per_cycle + np.interp(phase, self._phases, self._run)

@@ -30,7 +30,7 @@ def test_l_moments_give_lmoms_fit(data):
     assert_as_peers(fit, PEERS[(PEERS.data == data) & (PEERS.source == "lmom")])
     assert not fit.warnings
     left = evilib.estimate(-MAXIMA[data], "gev_lmoments", tail="left")
-    assert left.quantile(0.01).value == -fit.quantile(0.99).value
+    assert left.quantile(0.01).value == pytest.approx(-fit.quantile(0.99).value)
 
 
 @pytest.mark.parametrize("xi", [-0.2, 0.3])

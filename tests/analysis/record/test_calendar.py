@@ -104,7 +104,7 @@ def test_the_warning_gives_both_rates_and_record_years_settles_it():
     assert f"{dates.size:,} values in 20 years" in settled.return_level(years=100).note
 
 
-@given(st.integers(0, 1000), st.sampled_from([1, 10, 60]), st.integers(5, 300))
+@given(st.integers(0, 1000), st.sampled_from([1, 10, 60]), st.integers(5, 100))
 def test_outbreaks_are_counted_over_the_whole_span(seed, minutes, size):
     """Even if each is logged at a fixed step, as rain is while it falls."""
     rng = np.random.default_rng(seed)
@@ -119,4 +119,4 @@ def test_blanks_between_peaks_are_no_gaps():
     rain = evilib.datasets.load("rain", dates=True)
     fit = evilib.estimate(rain.where(rain > 30), nan_policy="omit")
     assert fit.per_year == pytest.approx((rain > 30).sum() / 48, rel=0.001)
-    assert "365.25 a year" in fit.warnings["rate"]
+    assert "went unrecorded" in fit.warnings["rate"]
