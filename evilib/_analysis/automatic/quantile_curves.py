@@ -17,9 +17,8 @@ from evilib._core.checks import Array
 # Distances beyond the deepest start in −ln(chance): close together at first, and past 1e-250.
 _KNOTS = np.sinh(np.linspace(0, 7.2, 81))
 _DATA_KNOTS = 400
-# Half the curves of each kind start above this rank. A power law climbs at one known rate, so it
-# can start low. "Lighter" covers many shapes, and real tails often flatten at the very top.
-_HEAVY_START, _LIGHT_START = 100, 2
+# A power law climbs at one known rate, so it can start low: half of them start below this rank.
+_HEAVY_START = 100
 _STANDARD_ERRORS = 3.0
 # One or two values may be wild, so it takes this many to show that a curve is too low.
 _WITNESSES = 4
@@ -67,8 +66,10 @@ def integrate(
     rise[:, 1:] = np.cumsum(np.exp(draws.log_slope(log_depth)) * np.diff(_KNOTS), axis=1)
 
     ladder = _Ladder(slopes, deepest)
-    odds = 1 / evenly_spread(xi.size, 7) - 1
-    rung = ladder.nearest(np.where(xi > 0, _HEAVY_START, _LIGHT_START) * odds)
+    lots = evenly_spread(xi.size, 7)
+    rung = np.where(
+        xi > 0, ladder.nearest(_HEAVY_START * (1 / lots - 1)), ladder.by_precision(rise, lots)
+    )
     # A curve that the data contradict starts again above them.
     too_high, too_low, ends_early = ladder.contradictions(rise, rung, ratio)
     rung = np.where(too_low, np.searchsorted(ladder.ranks, _WITNESSES - 1), rung)
@@ -101,6 +102,20 @@ class _Ladder:
         """The rungs nearest to these counts, taken from the top rung."""
         between = np.sqrt(self.counts[1:] * self.counts[:-1])
         return np.searchsorted(between, self.ranks[0] + counts)
+
+    def by_precision(self, rise: Array, lots: Array) -> NDArray[np.intp]:
+        """Rungs for lighter curves, each as often as it would fix the top of the curve well.
+
+        "Lighter" covers many shapes, so the climb from a rung is as doubtful as it is long. And a
+        value is a poor start if it lies far from the next, as a wild one does.
+        """
+        if self.ranks.size < 2:
+            return np.zeros(lots.size, np.intp)
+        slope = np.diff(self._heights) / np.diff(self._places)
+        noise = np.append(slope, slope[-1]) / np.sqrt(self.counts)
+        typical = np.interp(self._places, _KNOTS, np.median(rise, axis=0))
+        weights = np.cumsum(1 / np.maximum(np.hypot(noise, typical[0] - typical), 1e-150))
+        return np.searchsorted(weights, lots * weights[-1])
 
     def started(self, rise: Array, rung: NDArray[np.intp]) -> Array:
         """The curves, moved up or down so that each passes through the value at its rung."""

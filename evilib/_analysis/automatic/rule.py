@@ -29,7 +29,7 @@ _SURELY_LIGHT_IN_CLUSTERS = 1e-4
 POWER_LAW, UNDECIDED, LIGHTER = "a power law", "the data cannot tell", "lighter than any power law"
 ASSUMPTIONS = {"power-law": POWER_LAW, "lighter": LIGHTER}
 # While a power law is possible the interval must show it, so one curve in so many is made one.
-_HEAVY_EVERY = 5
+_HEAVY_EVERY = 2
 # No list of curves holds the truth, so intervals are this much wider than the weights imply.
 _WIDENING = 1.1
 # The rule cannot tell a ξ this near to zero from zero.

@@ -72,7 +72,22 @@ class _Profiled(Model):
 
     @property
     def warnings(self) -> Mapping[str, str | None]:
-        return {"boundary": _boundary(self.xi, self.ci, self.remedy)}
+        if self.ci[1] == math.inf:
+            finding = "sets no upper limit to ξ, so the upper limits of far levels are too low"
+        elif self.ci[1] < -0.5:
+            finding = "puts ξ below −½, where the theory of its intervals fails"
+        else:
+            return {}
+        return {"boundary": f"The likelihood {finding}; {self.remedy}."}
+
+    @property
+    def facts(self) -> tuple[str, ...]:
+        if self.ci[0] == -math.inf:
+            return (
+                "The likelihood does not rule out its boundary at ξ = −1, where the tail ends at "
+                "the most extreme value, so ξ has no lower limit.",
+            )
+        return ("Below ξ = −½ the likelihood's intervals are only rough.",) * (self.xi < -0.5)
 
 
 class OverThreshold(_Profiled):
@@ -178,18 +193,3 @@ def _peak(record: Record, method: Recipe, level: int) -> tuple[Exceedances, floa
 
 def _range(best: Array, edge: Array) -> Answer:
     return Answer(best.item(), float(edge.min()), float(edge.max()))
-
-
-def _boundary(xi: float, ci: tuple[float, float], remedy: str) -> str:
-    if ci[1] == math.inf:
-        finding = "sets no upper limit to ξ, so the upper limits of far levels are too low"
-    elif ci[0] == -math.inf:
-        finding = (
-            "does not rule out its boundary at ξ = −1, where the tail ends at the most extreme "
-            "value, so ξ has no lower limit"
-        )
-    elif xi < -0.5:
-        finding = "has its maximum below ξ = −½, where the theory of its intervals fails"
-    else:
-        return ""
-    return f"The likelihood {finding}; {remedy}."

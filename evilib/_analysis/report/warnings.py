@@ -183,8 +183,10 @@ def bias(model: Model, reference: Automatic) -> str | None:
             f"{reference.xi:.2g}."
         )
     low, high = reference.ci if model.xi_range[0] < 0 else reference.heavy_ci
+    # The rule can hardly tell one light tail's ξ from another's, so it is no check on that.
+    both_light = model.xi < 0 and reference.heavy < 0.5
     # A wide interval of its own must not excuse an estimate that the data rule out.
-    if abs(model.xi - (low + high) / 2) > max(high - low, _WILD * max(1, high)):
+    if not both_light and abs(model.xi - (low + high) / 2) > max(high - low, _WILD * max(1, high)):
         return (
             f"{model.label} at k = {model.k} gives {model.xi:.3g}, far outside the automatic "
             f"rule's interval, {low:.2g} to {high:.2g}."
@@ -198,7 +200,7 @@ def bias(model: Model, reference: Automatic) -> str | None:
             f"start far out, and the automatic rule gives it ξ = {reference.xi:.2g}. Try a higher "
             "threshold, or method='auto'."
         )
-    if model.ci[0] <= reference.xi <= model.ci[1] or low <= model.xi <= high:
+    if both_light or model.ci[0] <= reference.xi <= model.ci[1] or low <= model.xi <= high:
         return None
     if reference.verdict == LIGHTER and model.xi_range[0] == 0:  # the light warning says it all
         return None

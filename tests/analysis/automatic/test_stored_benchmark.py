@@ -18,8 +18,8 @@ def script(monkeypatch):
 
 def test_a_stored_cell_follows_from_the_rule_as_it_is(script):
     auto = script("auto")
-    parent = next(parent for parent in auto.REPORT["heavy"] if parent.name == "student(4.5)")
-    stored = benchmark("auto-report").query("parent == 'student(4.5)' and n == 200")
+    parent = next(parent for parent in auto.REPORT["heavy"] if parent.name == "student(4.25)")
+    stored = benchmark("auto-report").query("parent == 'student(4.25)' and n == 200")
     live = pd.DataFrame(auto.cell("heavy", parent, 200, stored.runs.max()))
     columns = ["error", "ratio", "coverage", "over_truth", "lighter", "warned", "score"]
     columns += ["predictive_passed"]

@@ -23,7 +23,7 @@ def test_it_is_a_fit_to_the_earlier_part_and_a_count_in_the_later(tail):
 
 @pytest.mark.parametrize("parent", [Pareto(0.5), MovingMaximum(0.5, 4, 0.95)], ids=repr)
 def test_a_steady_series_stays_in_the_usual_range(parent):
-    tables = [evilib.estimate(x).backtest() for x in parent.sample((20, 2000), rng=1)]
+    tables = [evilib.estimate(x).backtest() for x in parent.sample((60, 2000), rng=1)]
     inside = [table["passed"].between(table["fewest"], table["most"]) for table in tables]
     assert np.mean(inside) > 0.9
 
