@@ -184,7 +184,7 @@ def bias(model: Model, reference: Automatic) -> str | None:
         )
     low, high = reference.ci if model.xi_range[0] < 0 else reference.heavy_ci
     # The rule can hardly tell one light tail's ξ from another's, so it is no check on that.
-    both_light = model.xi < 0 and reference.heavy < 0.5
+    both_light = model.xi < 0 and reference.heavy <= _DOUBTFUL_POWER_LAW
     # A wide interval of its own must not excuse an estimate that the data rule out.
     if not both_light and abs(model.xi - (low + high) / 2) > max(high - low, _WILD * max(1, high)):
         return (

@@ -128,8 +128,10 @@ def test_the_boundary_is_named(method, options):
 def test_a_fit_near_the_boundary_has_no_lower_limit():
     fit = evilib.estimate(GP(-0.7).isf((np.arange(100) + 0.5) / 100), "gpd_ml", k=30)
     assert fit.ci[0] == -np.inf and -1 < fit.xi < -0.7 < fit.ci[1] < 0
-    assert "boundary at ξ = −1" in fit.warnings["boundary"]
-    assert "boundary" not in evilib.estimate(MAXIMA, "gev").warnings
+    assert "boundary at ξ = −1" in " ".join(fit.notes)
+    assert not evilib.estimate(MAXIMA, "gev").notes
+    many = evilib.estimate(GP(-0.7).isf((np.arange(1000) + 0.5) / 1000), "gpd_ml", k=500)
+    assert "below −½" in many.warnings["boundary"]
 
 
 def test_maxima_that_are_mostly_tied_at_the_bottom_are_refused():
