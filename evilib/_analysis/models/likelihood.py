@@ -158,9 +158,10 @@ class OfMaxima(_Profiled):
     @property
     def facts(self) -> tuple[str, ...]:
         if (history := self._history) is None:
-            return ()
+            return super().facts
         sizes = ", ".join(f"{flood:g}" for flood in history.floods or ())
         return (
+            *super().facts,
             f"The fit also uses {history.years:,} earlier years, of which {history.passed} passed "
             f"{history.threshold:g}{sizes and f' ({sizes})'}. That assumes that no such flood was "
             "missed, and that the law has not changed.",

@@ -15,8 +15,6 @@ YEAR = 365.25
 _LONGEST_HOLIDAY = 11.0
 # Months differ in length by a tenth.
 _ALIKE = 0.15
-# A season's ends wander through the year by this many days, with leap years and weekends.
-_WANDER = 3.0
 # As a share of its cycle: an hour, or two weeks. A shorter stretch may stay bare by chance.
 _SHORTEST_CLOSURE = 0.04
 
@@ -39,6 +37,9 @@ class Schedule:
         )
         """Whether it is closed on some day of every week, and so on holidays too."""
         self.longest_step = _LONGEST_HOLIDAY if self.rests else 1.5 * self.step
+
+        # A season's ends wander through the year, with leap years and with the days of the week.
+        self._wander = 2 + min(self.step, 7)
 
         hole = steps > self.longest_step
         self._mean_step = float(steps[~hole].mean()) if not hole.all() else self.step
@@ -82,8 +83,8 @@ class Schedule:
 
     def _lost(self, begins: Array, ends: Array) -> Array:
         lost = self.clock(ends) - self.clock(begins)
-        off_season = lost < self._by_day(ends) - self._by_day(begins) - _WANDER
-        return np.where(off_season & (lost < _WANDER), 0.0, np.maximum(lost, 0))
+        off_season = lost < self._by_day(ends) - self._by_day(begins) - self._wander
+        return np.where(off_season & (lost < self._wander), 0.0, np.maximum(lost, 0))
 
     def share_observed(self, begins: Array, ends: Array) -> Array:
         """Of the open time in each of these periods; NaN for one that has none."""
@@ -97,7 +98,7 @@ class Schedule:
         so_far = np.cumsum(np.column_stack([0 * lost, lost]))
         opens, closes = self.clock(begins), self.clock(ends)
         missed = np.interp(closes, corners, so_far) - np.interp(opens, corners, so_far)
-        is_open = closes - opens > np.minimum(_WANDER, (ends - begins) / 2)
+        is_open = closes - opens > np.minimum(self._wander, (ends - begins) / 2)
         return np.round(1 - missed / np.where(is_open, closes - opens, np.nan), 6)
 
 

@@ -44,6 +44,7 @@ RECORDS = {
     "office hours": (HOURS[(HOURS.hour // 8 == 1) & (HOURS.day_of_week < 5)], 8 * 260.9),
     "local time": (HOURS.tz_localize("UTC").tz_convert("Europe/Lisbon"), 8766),
     "weekly": (without_a_decade(DAYS[::7]), 52.18),
+    "weekly in summer": (DAYS[::7][DAYS[::7].month.isin([6, 7, 8])], 92 / 7),
     "monthly with holes": (MONTHS[RNG.random(600) > 0.1], 12),
     "annual peaks with holes": (FLOODS.delete(range(20, 35)), 1),
     "two stations": (DAYS.append(DAYS), 730.5),
