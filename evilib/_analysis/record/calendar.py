@@ -78,14 +78,28 @@ class Calendar:
         months = np.asarray(12 * self.dates.year + self.dates.month)
         return any(np.diff((months + first) // 12).all() for first in range(12))
 
+    @cached_property
+    def _losses(self) -> Array:
+        """Read as a regular series: each gap, over the time observed, from the shortest up."""
+        if self.is_annual:
+            return np.sort((np.rint(np.diff(self._moments) / YEAR) - 1).clip(0)) / self.dates.size
+        return np.sort(self.schedule.gaps) / self.schedule.observed
+
     @property
     def _scattered(self) -> float:
-        """The time lost in gaps, apart from a few long ones, over the time observed."""
-        return float(np.sort(self.schedule.gaps)[:-_OUTAGES].sum()) / self.schedule.observed
+        return float(self._losses[:-_OUTAGES].sum())
+
+    @cached_property
+    def _keeps_count(self) -> bool:
+        """Whether the dates have equally many rows. Busy events fill every day too, but unevenly."""
+        if self._row_moments.size == self._rows.size:
+            return True
+        return bool(self._rows.value_counts().value_counts(normalize=True).max() >= _PLAINLY_EVEN)
 
     @cached_property
     def is_regular(self) -> bool:
-        return self.schedule.evenness >= _PLAINLY_EVEN and self._scattered < _MOST_LOST
+        even = self.schedule.evenness >= _PLAINLY_EVEN
+        return even and self._keeps_count and self._scattered < _MOST_LOST
 
     @property
     def _span(self) -> float:
@@ -116,20 +130,22 @@ class Calendar:
     @cached_property
     def other_rate(self) -> tuple[Rate, str] | None:
         """Another plausible reading, and what it supposes, if that moves the rate by a fifth."""
-        if self.is_annual:
-            return None
         schedule, waits = self.schedule, np.diff(self._moments)
-        if self.is_regular:
-            if self._scattered < _MATERIAL - 1 and schedule.gaps.sum() < 3 * schedule.observed:
+        if schedule.other_step is not None and not self.is_annual:
+            rates = YEAR / np.array([schedule.step, schedule.other_step])
+            rate = rates[np.abs(np.log(rates / self.rate.per_year)).argmax()]
+            other = Rate(rate, f"at a step of {YEAR / rate:.3g}"), "one part's step is what matters"
+        elif self.is_annual or self.is_regular:
+            if self._scattered < _MATERIAL - 1 and self._losses.sum() < 3:
                 return None
             other = self._as_events, "the gaps are times when nothing happened"
-        elif schedule.evenness >= 0.5 and self.dates.is_unique:
+        elif schedule.evenness >= 0.5 and self._keeps_count:
             other = self._as_regular, "the times without a value went unrecorded"
         else:
             years = (self._span - waits[waits > self._silence].sum()) / YEAR
             other = counted(self._n, years, "events"), "the longest silences went unrecorded"
-        rates = other[0].per_year, self.rate.per_year
-        return other if max(rates) > _MATERIAL * min(rates) else None
+        low, high = sorted((other[0].per_year, self.rate.per_year))
+        return other if high > _MATERIAL * low else None
 
     @property
     def longest_step(self) -> float:

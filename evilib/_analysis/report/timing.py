@@ -12,7 +12,7 @@ def rate(record: Record) -> str | None:
         return None
     other, supposing = calendar.other_rate
     change, schedule = "", calendar.schedule
-    if schedule.other_step is not None:
+    if schedule.other_step is not None and not calendar.is_annual:
         change = (
             f"The step between values changes: in days, it is {schedule.step:.3g} in one part and "
             f"{schedule.other_step:.3g} in another. It is best to analyse one part alone. "

@@ -50,6 +50,9 @@ RECORDS = {
     "two stations": (DAYS.append(DAYS), 730.5),
     "events": (EVENTS, 100),
     "events, a decade missing": (without_a_decade(EVENTS), without_a_decade(EVENTS).size / 30),
+    "events on most days": (DAYS[np.sort(RNG.integers(DAYS.size, size=19_500))], 650),
+    "half the years": (FLOODS[[year % 5 < 3 for year in range(80)]], 1),
+    "daily, then hourly": (DAYS[:-1826].append(HOURS[:2000]), (DAYS.size + 174) / 25.23),
     "rare events": (EVENTS[::50], 2),
 }
 
@@ -88,7 +91,12 @@ def fitted(dates, **options):
     return evilib.estimate(pd.Series(values, dates), "hill", **options)
 
 
-IN_DOUBT = {"hourly with outages", "events, a decade missing"}
+IN_DOUBT = {
+    "hourly with outages",
+    "events, a decade missing",
+    "half the years",
+    "daily, then hourly",
+}
 
 
 @pytest.mark.parametrize("name", RECORDS)
