@@ -72,8 +72,12 @@ class Calendar:
 
     @cached_property
     def is_annual(self) -> bool:
+        return self._may_be_annual and bool(np.median(np.diff(self._moments)) < 1.25 * YEAR)
+
+    @cached_property
+    def _may_be_annual(self) -> bool:
         """Annual peaks fall on any day, but never two in a year, whichever month that starts in."""
-        if not 0.5 * YEAR < np.median(np.diff(self._moments)) < 1.25 * YEAR:
+        if not 0.5 * YEAR < np.median(np.diff(self._moments)) < 2.5 * YEAR:
             return False
         months = np.asarray(12 * self.dates.year + self.dates.month)
         return any(np.diff((months + first) // 12).all() for first in range(12))
@@ -91,7 +95,7 @@ class Calendar:
 
     @cached_property
     def _keeps_count(self) -> bool:
-        """Whether the dates have equally many rows. Busy events fill every day too, but unevenly."""
+        """Whether the dates have equally many rows. Busy events fill each day, but unevenly."""
         if self._row_moments.size == self._rows.size:
             return True
         return bool(self._rows.value_counts().value_counts(normalize=True).max() >= _PLAINLY_EVEN)
@@ -116,10 +120,14 @@ class Calendar:
         proviso = ", leaving out gaps" if self.schedule.gaps.any() else ""
         return counted(self._n, self.schedule.years, "values", proviso)
 
+    @property
+    def _as_annual(self) -> Rate:
+        return counted(self._n, self.dates.size, "values")
+
     @cached_property
     def rate(self) -> Rate:
         if self.is_annual:
-            return counted(self._n, self.dates.size, "values")
+            return self._as_annual
         return self._as_regular if self.is_regular else self._as_events
 
     @property
@@ -139,6 +147,8 @@ class Calendar:
             if self._scattered < _MATERIAL - 1 and self._losses.sum() < 3:
                 return None
             other = self._as_events, "the gaps are times when nothing happened"
+        elif self._may_be_annual:
+            other = self._as_annual, "the years without a value went unrecorded"
         elif schedule.evenness >= 0.5 and self._keeps_count:
             other = self._as_regular, "the times without a value went unrecorded"
         else:

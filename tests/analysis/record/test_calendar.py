@@ -51,7 +51,7 @@ RECORDS = {
     "events": (EVENTS, 100),
     "events, a decade missing": (without_a_decade(EVENTS), without_a_decade(EVENTS).size / 30),
     "events on most days": (DAYS[np.sort(RNG.integers(DAYS.size, size=19_500))], 650),
-    "half the years": (FLOODS[[year % 5 < 3 for year in range(80)]], 1),
+    "half the years": (FLOODS[[year % 5 < 3 for year in range(80)]], 48 / 79),
     "daily, then hourly": (DAYS[:-1826].append(HOURS[:2000]), (DAYS.size + 174) / 25.23),
     "rare events": (EVENTS[::50], 2),
 }
