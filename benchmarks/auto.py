@@ -111,6 +111,8 @@ def chance_of(parent, levels):
 def quantile_row(levels, parent, period):
     """For levels as `Quantity` objects. A None is a refusal, and `runs` counts the others."""
     found = np.array([(q.value, *q.ci, q.predictive) for q in levels if q])
+    if not found.size:
+        return {"quantity": "quantile", "runs": 0, "error": np.nan}
     logs = logarithms(found / parent.U(period))
     row = judged(logs[:, :3], 0)
     row |= {

@@ -29,7 +29,7 @@ def _spread(rows):
 
 
 def _with_worst(ratios):
-    return f"{gmean(ratios):.2f} ({ratios.max():.2f})"
+    return f"{gmean(ratios.dropna()):.2f} ({ratios.max():.2f})"
 
 
 def _quantiles(cells):
@@ -80,7 +80,7 @@ def planning(cells):
             "median cell": f"{rows.predictive_passed.median():.2f}",
             "lowest cell": f"{rows.predictive_passed.min():.2f}",
             "highest cell": f"{rows.predictive_passed.max():.1f}",
-            "size": f"{gmean(rows.predictive_over_truth):.2f}",
+            "size": f"{gmean(rows.predictive_over_truth.dropna()):.2f}",
         }
         for (group, rule), rows in found.groupby(["group", "rule"], sort=False)
     )
