@@ -1,7 +1,8 @@
 """From a user's file to a series, with an account of every row left out.
 
-1. `formats` opens the file, and cuts it into rows of cells.
-2. `table` finds the header and the column, and goes down the rows. `dates` reads their dates.
+1. `formats` opens the file, and makes of it one typed table, whose rows know their line.
+2. `table` finds the header and the column, and tells the data from the other rows. `dates` reads
+   their dates.
 3. `guards` stops where the rows seem not to be observations, or their order is in doubt.
 4. `series` puts the rows in date order, and applies the `transform`.
 

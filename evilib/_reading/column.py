@@ -25,12 +25,15 @@ class Column:
         Sentences that say what was guessed, and which rows were left out and why.
     dates : numpy.ndarray or None
         The date of each value, if the file has dates and they are clear.
+    censored : numpy.ndarray or None
+        True for each value written like ``>170``, if there are any. `estimate` takes it.
     """
 
     values: Array
     name: str
     notes: tuple[str, ...]
     dates: NDArray[np.datetime64] | None = None
+    censored: NDArray[np.bool_] | None = None
 
 
 def read_column(
@@ -46,7 +49,7 @@ def read_column(
     date: str | int | None = None,
     date_order: str | None = None,
 ) -> Column:
-    r"""Read one column of numbers from a text file, a workbook or a Parquet file.
+    r"""Read one column of numbers from a text file, a workbook, or a Parquet or NetCDF file.
 
     The options are needed only where the file is ambiguous, and the error then names the one.
     To go from a file straight to a fitted tail, use `estimate_file`.
@@ -107,4 +110,4 @@ def read_column(
             records.notes.add(f"The dates were not read: {records.dates.doubt}.")
         else:
             dates = first
-    return Column(records.values, records.name, records.notes.sentences(), dates)
+    return Column(records.values, records.name, records.notes.sentences(), dates, records.censored)

@@ -176,6 +176,7 @@ def estimate_file(
 
     records = read_records(source, reading, observations=True)
     _check_transform(records, how)
+    records.check_bounds(how, given.get("tail"))
     needs_dates = bool(periods) and per_year is None
     in_years = needs_dates or reading.date is not None
     shared: dict[str, Any] = {"nan_policy": "omit"}

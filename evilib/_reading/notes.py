@@ -3,7 +3,10 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 
+import pandas as pd
+
 _LISTED = 10
+RECIPES = "as the manual's page 'Your own files' shows, and pass the values to evilib.estimate"
 
 
 def quoted(text: str) -> str:
@@ -26,8 +29,8 @@ def listed(items: Iterable[str]) -> str:
 class Notes:
     """Guesses, and a tally of the rows that were not plain data. Its size is bounded."""
 
-    def __init__(self) -> None:
-        self.unit = "line"
+    def __init__(self, unit: str = "line") -> None:
+        self.unit = unit
         self._guesses: list[str] = []
         self._counts: Counter[str] = Counter()
         self._places: defaultdict[str, list[str]] = defaultdict(list)
@@ -42,6 +45,16 @@ class Notes:
         if self._counts[what] <= _LISTED:
             text = " ".join(" ".join(cells).split())
             self._places[what].append(f"{line} ({quoted(text)})" if text else str(line))
+
+    def tally_all(self, what: str, cells: pd.Series) -> None:
+        """Count the rows of these cells, which are indexed by line."""
+        for line, cell in cells.iloc[:_LISTED].items():
+            self.tally(what, line, [] if pd.isna(cell) else [str(cell)])
+        if cells.size > _LISTED:
+            self._counts[what] += cells.size - _LISTED
+
+    def __contains__(self, what: str) -> bool:
+        return what in self._counts
 
     def sentences(self) -> tuple[str, ...]:
         tallies = [

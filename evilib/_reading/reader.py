@@ -1,36 +1,37 @@
 """`read_records`: open the file, find its table, and give each column its part."""
 
-import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import chain
 from typing import IO
 
 import numpy as np
-from numpy.typing import NDArray
+import pandas as pd
 
 from evilib._core import checks
 from evilib._core.checks import Array
 from evilib._reading.dates.date_column import DateColumn, find_dates
 from evilib._reading.dates.spellings import ORDERS
-from evilib._reading.formats import parquet, workbook
-from evilib._reading.formats.cells import MISSING, Numbers, Row, folded, number
+from evilib._reading.formats import schemas, workbook
+from evilib._reading.formats.cells import MISSING, folded, number
+from evilib._reading.formats.columns import Mask, as_text, rows_of, table_of
+from evilib._reading.formats.numbers import Numbers, Style, read_numbers
 from evilib._reading.formats.source import Source, first_bytes, opened
-from evilib._reading.formats.text import ONE_COLUMN, text_rows
+from evilib._reading.formats.text import text_rows
+from evilib._reading.formats.units import to_one_unit
 from evilib._reading.guards.missing_marks import blank_the_marks, suspect_codes
 from evilib._reading.guards.summary_tables import refuse_summaries
 from evilib._reading.notes import Notes, option, quoted
-from evilib._reading.records import Grouping, Records
-from evilib._reading.table import column_choice, sections
-from evilib._reading.table.data_rows import Collector, Walk
-from evilib._reading.table.layout import Layout, find_layout, head_of
-from evilib._reading.table.other_columns import Figures, Labels, series_labels
+from evilib._reading.records import Records
+from evilib._reading.table import column_choice, other_columns, sections
+from evilib._reading.table.data_rows import SECOND_HEADER, Walk
+from evilib._reading.table.header import is_formats
+from evilib._reading.table.layout import Layout, find_layout, head_of, schema_layout
+from evilib._reading.table.totals import Totals
 
 Name = str | int | None
 """A heading, or a position counted from 1."""
 Marks = str | float | Iterable[str | float]
-
-_DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "none": ONE_COLUMN}
 
 
 @dataclass(frozen=True)
@@ -60,82 +61,95 @@ def read_records(source: Source, options: Options, *, observations: bool) -> Rec
         checks.one_of("date order", options.date_order, ORDERS)
     given = options.missing
     given = [given] if isinstance(given, str | int | float) else given
-    marks, notes = frozenset(folded(str(mark)) for mark in given), Notes()
-    with opened(source, notes) as file:
-        rows, delimiter = _rows(file, options, notes)
-        head = head_of(rows)
-        layout = find_layout(head, options.column, delimiter, MISSING | marks, notes)
-        for line, cells in head[: layout.start]:
-            if not (any(layout.header) and line == head[layout.start - 1][0]):
-                notes.tally("Left out as a title above the table", line, cells)
-        table = _Table(layout, options, marks, notes, delimiter, observations)
-        table.walk.through(chain(head[layout.start :], rows))
-    records = table.records()
+    reader = _Reader(options, frozenset(folded(str(mark)) for mark in given), observations)
+    with opened(source, reader.notes) as file:
+        start = first_bytes(file, 8)
+        if options.sheet is not None and not start.startswith(workbook.SIGNATURES):
+            raise ValueError(f"the file is not a workbook, so it has no sheet {options.sheet!r}")
+        read = reader.with_schema if start.startswith(schemas.SIGNATURES) else reader.without_schema
+        records = read(file)
     values = records.values if records.censored is None else records.values[~records.censored]
-    if (doubt := suspect_codes(values, notes)) and observations and "none" not in marks:
+    doubt = suspect_codes(values, records.notes)
+    if doubt and observations and "none" not in reader.style.marks:
         raise ValueError(f"in column {quoted(records.name)}, {doubt}")
     return records
 
 
-def _rows(file: IO[bytes], options: Options, notes: Notes) -> tuple[Iterator[Row], str | None]:
-    """The rows of the table that are not blank, and the delimiter if the file is text."""
-    wanted, start, delimiter = sections.line_range(options.lines), first_bytes(file, 8), None
-    if start.startswith(workbook.SIGNATURES):
-        rows = workbook.workbook_rows(file, notes, options.sheet, options.column)
-        notes.unit = "row"
-    elif options.sheet is not None:
-        raise ValueError(f"the file is not a workbook, so it has no sheet {options.sheet!r}")
-    elif start.startswith(parquet.SIGNATURE):
-        rows, notes.unit = parquet.parquet_rows(file), "row"
-    else:
-        given = _delimiter(options.delimiter)
-        rows, delimiter = text_rows(file, notes, options.encoding, given, options.decimal, wanted)
-    if wanted:
-        return _without_blanks(sections.within(rows, wanted, notes), notes), delimiter
-    return sections.main_section(_without_blanks(rows, notes), notes), delimiter
+class _Reader:
+    """Gives each column its part, gets the rows of data, and puts the records together."""
 
+    def __init__(self, options: Options, marks: frozenset[str], observations: bool) -> None:
+        self._options, self._observations = options, observations
+        self._wanted = sections.line_range(options.lines)
+        self.style, self.notes = Style(options.decimal, marks, semicolons=False), Notes()
 
-def _delimiter(given: str | None) -> str | None:
-    delimiter = given and _DELIMITER_NAMES.get(given, given)
-    if delimiter is not None and not re.fullmatch(r'[^\w"\r\n]', str(delimiter)):
-        raise ValueError(
-            f"delimiter must be one sign such as ';', or tab, space or none, not {delimiter!r}"
+    def with_schema(self, file: IO[bytes]) -> Records:
+        """Every row is a record, so none is left out."""
+        self.notes.unit = "row"
+        header, table = schemas.typed_table(file)
+        if self._wanted:
+            table = table.loc[self._wanted.start : self._wanted.stop - 1]
+        self._assign(schema_layout(header, table, MISSING | self.style.marks))
+        numbers = self._numbers(table)
+        for row in rows_of(table[np.isnan(numbers.values) & ~numbers.absent].iloc[:1]):
+            raise self._walk.unreadable(*row, started=False)
+        return self._records(
+            table, self._values(table, numbers.values, numbers.signs), numbers.signs
         )
-    return delimiter
 
+    def without_schema(self, file: IO[bytes]) -> Records:
+        """Titles, remarks and totals may stand among the data."""
+        table = self._body(file)
+        numbers, counted = self._numbers(table), "counts" in self._used
+        data = self._walk.data(table, numbers, counted=counted)
+        table = _kept(table, data)
+        values = self._values(table, numbers.values[data], numbers.signs)
+        keep = np.ones(values.size, bool)
+        if not counted:  # in a table of counts, the values do not add up to anything
+            keep = Totals(table, self._layout, self._index, values, self.notes).kept()
+        if self._wanted is None:
+            self._walk.refuse_other_tables(table.index, keep)
+        return self._records(_kept(table, keep), values[keep], numbers.signs)
 
-def _without_blanks(rows: Iterator[Row], notes: Notes) -> Iterator[Row]:
-    """Pass on the rows that are not blank. Those after the last of them need no note."""
-    last = None
-    for line, cells in rows:
-        # A lone "" is how a file of one column says that a value is missing.
-        if "".join(cells).strip(" \t\0\x1a\xa0") or cells == [""]:
-            if last is not None:
-                for blank in range(last, line):
-                    notes.tally("Left out as blank", blank)
-                last = None
-            yield line, cells
-        elif last is None:
-            last = line
+    def _body(self, file: IO[bytes]) -> pd.DataFrame:
+        """Find the layout from the first rows, and get the table below its header."""
+        options, notes, wanted, text = self._options, self.notes, self._wanted, None
+        if first_bytes(file, 8).startswith(workbook.SIGNATURES):
+            rows = workbook.workbook_rows(file, notes, options.sheet, options.column)
+            notes.unit, delimiter = "row", None
+        else:
+            text = text_rows(
+                file, notes, options.encoding, options.delimiter, options.decimal, wanted
+            )
+            rows, delimiter = text.rows, text.delimiter
+        self.style = self.style._replace(semicolons=delimiter == ";")
+        rows = sections.without_blanks(
+            sections.within(rows, wanted, notes) if wanted else rows, notes
+        )
+        head = head_of(rows := rows if wanted else sections.main_section(rows, notes))
+        layout = find_layout(head, options.column, delimiter, MISSING | self.style.marks, notes)
+        for line, cells in head[: layout.start - any(layout.header)]:
+            notes.tally("Left out as a title above the table", line, cells)
+        self._assign(layout)
+        body, width, table = head[layout.start :], len(layout.header), None
+        if body and any(layout.header) and is_formats(body[0][1]) and layout.has_units(self._index):
+            notes.tally(SECOND_HEADER, *body.pop(0))  # or 5s would be five seconds
+        plain = notes.unit == "line" and delimiter != " " and sections.OTHER not in notes
+        if text and body and plain and not wanted:
+            table = text.at_once(body[0][0], width)
+        if table is None:
+            spaced = delimiter == " " and options.delimiter is None
+            stored = () if text else {self._index, *map(self._used.get, ("counts", "limit"))}
+            table = table_of(self._walk.fitted(chain(body, rows), spaced=spaced), width, stored)
+        # Times need no search for words. Groups are named as the file has them.
+        dated = self._dates and self._used.get("by") not in self._dates.columns
+        return self._dates.with_times(table) if self._dates and dated else table
 
-
-class _Table:
-    """Gives each column its part, and puts the records together after the walk."""
-
-    def __init__(
-        self,
-        layout: Layout,
-        options: Options,
-        marks: frozenset[str],
-        notes: Notes,
-        delimiter: str | None,
-        observations: bool,
-    ) -> None:
-        self._options, self._marks, self._notes = options, marks, notes
-        self._semicolons = delimiter == ";"
+    def _assign(self, layout: Layout) -> None:
+        options, self._layout = self._options, layout
         self._limit = _fixed_limit(layout, options.limit)
-        used = _given_columns(layout, options, fixed_limit=self._limit is not None)
-        if observations and options.counts is None:
+        self._used = used = _given_columns(layout, options, fixed_limit=self._limit is not None)
+        if self._observations and options.counts is None:
             refuse_summaries(layout, used.get("column"))
 
         def dates_beside(taken: set[int]) -> DateColumn | None:
@@ -146,93 +160,83 @@ class _Table:
         self._dates = dates_beside(taken)
         if (index := used.get("column")) is None:
             dated = self._dates.columns if self._dates else []
-            index = column_choice.only_measured(layout, set(used.values()), dated, notes)
+            index = column_choice.only_measured(layout, set(used.values()), dated, self.notes)
             if index in dated:
                 self._dates = dates_beside(taken | {index})
-        self.name = layout.header[index] or f"column {index + 1}"
+        self._index, self._walk = index, Walk(layout, index, self.style.marks, self.notes)
 
-        self._numbers = {p: Numbers(options.decimal, Notes()) for p in ("counts", "limit")}
-        self._figures = {
-            purpose: Figures(layout, used[purpose], marks, self._numbers.get(purpose))
-            for purpose in ("counts", "limit", "censored")
-            if purpose in used
-        }
-        self._by = Labels(layout, used["by"]) if "by" in used else None
-        spoken_for = {index, *used.values(), *(self._dates.columns if self._dates else ())}
-        self._labels = series_labels(layout, spoken_for) if observations else []
-        beside: list[Collector | None] = [self._dates, self._by, *self._figures.values()]
-        self.walk = Walk(
-            layout,
-            index,
-            Numbers(options.decimal, notes),
-            marks,
-            notes,
-            collectors=[*filter(None, beside), *self._labels],
-            spaced=delimiter == " " and options.delimiter is None,
-            counted="counts" in used,
-        )
+    def _numbers(self, table: pd.DataFrame) -> Numbers:
+        units = self._layout.has_units(self._index)
+        return read_numbers(table[self._index], self.style, self.notes, units=units)
 
-    def records(self) -> Records:
-        walk, notes = self.walk, self._notes
-        for numbers in (walk.numbers, *self._numbers.values()):
-            numbers.finish(semicolons=self._semicolons)
-        values = np.asarray(walk.numbers.values)
-        blank_the_marks(values, self._marks, notes)
-        walk.units.convert(values)
-        # In a table of counts, the values do not add up to anything.
-        counted = "counts" in self._figures
-        keep = np.ones(values.size, bool) if counted else walk.totals.kept(values, notes)
-        if self._options.lines is None:
-            walk.refuse_other_tables(keep)
-        records = Records(self.name, values[keep], np.asarray(walk.lines)[keep], notes)
-        if not (present := ~np.isnan(records.values)).any():
-            raise ValueError(f"column {quoted(self.name)} holds no numbers")
+    def _values(self, table: pd.DataFrame, values: Array, signs: pd.DataFrame) -> Array:
+        """The values of the rows of data, in one unit, and without those marked as missing."""
+        layout, index = self._layout, self._index
+        self.notes.tally_all("Read as missing", table[index][absent := np.isnan(values)])
+        blank_the_marks(values, self.style.marks, self.notes)
+        beside = layout.is_unit_column(index + 1)
+        units = as_text(table[index + 1][~absent]).str.strip() if beside else signs["unit"]
+        measured = beside or layout.has_units(index)
+        return to_one_unit(pd.Series(values, table.index), units, self.notes, measured=measured)
 
+    def _records(self, table: pd.DataFrame, values: Array, signs: pd.DataFrame) -> Records:
+        layout, used, notes = self._layout, self._used, self.notes
+        records = Records(layout.name(self._index), values, table.index.to_numpy(), notes)
+        if not (present := ~np.isnan(values)).any():
+            raise ValueError(f"column {quoted(records.name)} holds no numbers")
         if self._dates:
-            order = self._options.date_order
-            records.dates = self._dates.finish(order, keep, present, records.place)
+            records.dates = self._dates.read(table, self._options.date_order, present, notes.unit)
             if records.dates.doubt and self._options.date is not None:
                 raise ValueError(records.dates.doubt)
-        if self._by:
-            if self._by.too_many:
-                raise ValueError(f"column {self._by.title} has too many groups for {option('by')}")
-            records.by = _grouping(self._by, keep)
-        records.labels = [_grouping(each, keep) for each in self._labels if not each.too_many]
-        self._add_figures(records, keep, present)
-        return records
-
-    def _add_figures(
-        self, records: Records, keep: NDArray[np.bool_], present: NDArray[np.bool_]
-    ) -> None:
+        if "by" in used:
+            records.by = other_columns.grouping(table, layout, used["by"])
+            if records.by is None:
+                title = layout.title(used["by"])
+                raise ValueError(f"column {title} has too many groups for {option('by')}")
+        if self._observations:
+            taken = {self._index, *used.values(), *(self._dates.columns if self._dates else ())}
+            records.labels = other_columns.series_labels(table, layout, taken)
         found = {
-            purpose: figures.checked(keep, present, records.place, *_VALID[purpose])
-            for purpose, figures in self._figures.items()
+            purpose: other_columns.figures(
+                purpose, table[i], layout.title(i), present, self.style, notes.unit
+            )
+            for purpose, i in used.items()
+            if purpose in ("counts", "limit", "censored")
         }
         if "counts" in found:
             records.counts = np.where(present, found["counts"], 1)
         if "censored" in found:
-            records.censored = found["censored"] == 1
+            records.censor(found["censored"] == 1)
         if (limits := found.get("limit", self._limit)) is not None:
-            reached = records.values >= limits
-            records.censored = reached if records.censored is None else reached | records.censored
-            above = np.count_nonzero(records.values > limits)
-            self._notes.add(
+            records.censor(reached := values >= limits)
+            above = np.count_nonzero(values > limits)
+            notes.add(
                 f"Censored, as they reach their limit: {reached.sum():,} of the values"
                 + (f", of which {above:,} are above it." if above else ".")
             )
+        _heed_signs(records, table[self._index], signs)
+        return records
 
 
-_VALID: dict[str, tuple[Callable[[Array], NDArray[np.bool_]], str]] = {
-    "counts": (
-        lambda n: np.isfinite(n) & (n >= 0) & (n == np.floor(n)),
-        "a whole number from 0 up",
-    ),
-    "censored": (lambda flag: flag >= 0, "1 or 0, true or false, or yes or no"),
-    "limit": (
-        lambda limit: ~(limit <= 0),
-        f"a positive number; if it means that there is no limit, name it in {option('missing')}",
-    ),
-}
+def _heed_signs(records: Records, cells: pd.Series, signs: pd.DataFrame) -> None:
+    """Note the scales and flags beside the figures, and mark the values that are only bounds."""
+
+    def noted(what: str, which: pd.Series) -> Mask | None:
+        if not which.any() or not (rows := cells.index.isin(signs.index[which])).any():
+            return None
+        records.notes.tally_all(what, cells[rows])
+        return rows
+
+    flags = signs["flag"]
+    noted("Read with K as a thousand, M as a million and B as a billion", signs["scale"] != "")
+    noted("Read without the flag after the number", ~flags.isin(["", "<", ">"]))
+    records.below = noted("Read at its bound, although the real value is smaller", flags == "<")
+    if (above := noted("Censored, as the real value is larger", flags == ">")) is not None:
+        records.censor(above)
+
+
+def _kept(table: pd.DataFrame, rows: Mask) -> pd.DataFrame:
+    return table if rows.all() else table[rows]
 
 
 def _is_none(layout: Layout, column: Name | float) -> bool:
@@ -267,8 +271,3 @@ def _given_columns(layout: Layout, options: Options, *, fixed_limit: bool) -> di
             )
         used[purpose] = index
     return used
-
-
-def _grouping(labels: Labels, keep: NDArray[np.bool_]) -> Grouping:
-    codes = np.asarray(labels.codes)[keep]
-    return Grouping(labels.title, list(labels.names), codes, labels.names_a_series)

@@ -52,6 +52,10 @@ def series(file, how="log-returns", **options):
         ("r_write_table_tab.txt", {"column": "loss"}, 60, 12243.9, 1268.78),
         ("unit_suffix.csv", {}, 60, 1171.4, 55.2),
         ("compressed.csv.gz", {}, 60, 1171.4, 55.2),
+        ("narrative_total.csv", {"column": "injuries"}, 200, 731, 121),
+        ("damage_suffix.csv", {}, 120, 4994400, 906600),
+        ("estimated_star.txt", {"column": "rain"}, 180, 10693.3, 157.3),
+        ("greater_than.csv", {}, 40, 4847, 170),
     ],
 )
 def test_cases(name, options, n, total, extreme):

@@ -3,15 +3,18 @@
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import reduce
 from itertools import takewhile
-from operator import itemgetter
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from evilib._reading.dates import spellings
 from evilib._reading.dates.spellings import NOT_A_TIME, ORDERS, SECOND, UNREAD, Moment
+from evilib._reading.formats import quick
 from evilib._reading.formats.cells import kind
+from evilib._reading.formats.columns import Mask, as_text, each, rows_of
 from evilib._reading.notes import option, quoted
 from evilib._reading.table.layout import Layout
 
@@ -42,16 +45,17 @@ class Dates:
 
 
 class DateColumn:
-    """Collects the dates of a table's rows."""
+    """The columns that date a table's rows, and how they are spelt."""
 
     def __init__(self, layout: Layout, columns: list[int], spelling: Callable[..., Moment]) -> None:
         self.columns, self.spelling = columns, spelling
         self.name = " + ".join(layout.title(i) for i in columns)
-        self._batches: list[list[NDArray[np.int64]]] = [[] for _ in ORDERS]
-        self._examples: dict[int, str] = {}  # by line, a few cells that may need quoting
 
     def moment(self, cells: Sequence[str]) -> Moment:
         return self.spelling(*[cells[i].strip() for i in self.columns])
+
+    def _moment_of(self, joined: str) -> Moment:
+        return self.spelling(*map(str.strip, joined.split("\0", len(self.columns) - 1)))
 
     def share_read(self, rows: list[list[str]]) -> float:
         """Of the rows that have something in the first of its columns."""
@@ -59,30 +63,25 @@ class DateColumn:
         read = sum(self.moment(row) != UNREAD for row in filled)
         return read / len(filled) if len(filled) > len(rows) / 10 else 0
 
-    def extend(self, rows: list[list[str]], lines: Sequence[int]) -> None:
-        keys = list(map(itemgetter(*self.columns), rows))
-        known = {key: self.moment(row) for key, row in dict(zip(keys, rows, strict=True)).items()}
-        moments = np.array([known[key] for key in keys], np.int64).reshape(-1, 3).T
-        certain = (moments == moments[0]).all()
-        first = moments[0].copy()
-        for batches, times in zip(self._batches, moments, strict=True):
-            batches.append(first if certain else times)
-        odd = (moments[0] != moments[1]) | (moments[0] == NOT_A_TIME)
-        for i in np.flatnonzero(odd)[: 5000 - len(self._examples)]:
-            self._examples[lines[i]] = " ".join(rows[i][at] for at in self.columns)
+    def with_times(self, table: pd.DataFrame) -> pd.DataFrame:
+        """The table with its dates as times, if the quick way can read them all."""
+        if self.spelling is spellings.written:
+            table = table.copy(deep=False)
+            table[self.columns[0]] = quick.times(table[self.columns[0]])
+        return table
 
-    def finish(
-        self,
-        order: str | None,
-        keep: NDArray[np.bool_],
-        present: NDArray[np.bool_],
-        place: Callable[[int], tuple[str, int]],
-    ) -> Dates:
-        """The dates of the rows kept, under the orders that read most of those with a value."""
+    def read(self, table: pd.DataFrame, order: str | None, present: Mask, unit: str) -> Dates:
+        """The dates, under the orders that read most of the rows whose value is `present`."""
+        days, *more = (cells for _, cells in self.with_times(table)[self.columns].items())
+        if days.dtype.kind == "M" and not more:
+            moments = {order or "dmy": np.array(days, "datetime64[us]").view(np.int64)}
+        else:
+            joined = reduce(lambda a, b: as_text(a) + "\0" + as_text(b), more, days)
+            read = each(joined, self._moment_of, (np.int64, len(ORDERS)))
+            moments = {name: times.copy() for name, times in zip(ORDERS, read.T, strict=True)}
         found: dict[str, NDArray[np.int64]] = {}
-        fewest = keep.size
-        for name, batches in zip(ORDERS, self._batches, strict=True):
-            times = np.concatenate(batches)[keep]
+        fewest = len(table)
+        for name, times in moments.items():
             unread = np.count_nonzero(present & (times == NOT_A_TIME))
             if order not in (None, name) or unread > fewest:
                 continue
@@ -97,10 +96,9 @@ class DateColumn:
             readings = {n: t for n, t in readings.items() if (n == "ymd") == (in_order == ["ymd"])}
         first, *others = readings.values()
 
-        def example(where: NDArray[np.bool_]) -> str:
-            words, line = place(int(where.argmax()))
-            cell = quoted(self._examples[line]) if line in self._examples else "the cell"
-            return f"{words}: {cell} in column {self.name}"
+        def example(where: Mask) -> str:
+            line, cells = next(rows_of(table[self.columns].iloc[[where.argmax()]]))
+            return f"{unit} {line}: {quoted(' '.join(cells))} in column {self.name}"
 
         doubt = None
         if fewest:

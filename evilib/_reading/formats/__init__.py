@@ -1,1 +1,1 @@
-"""From the bytes of a file to rows of cells, each of which knows its line."""
+"""From the bytes of a file to one typed table, whose rows know their line."""

@@ -28,7 +28,8 @@ class Alignment:
         # Titles and footers may have numbers too, so the lines at either end are passed over.
         sample = data[3:-3] if len(data) > 50 else [i for i in data if i > max(above, default=-1)]
         for header in reversed(above[-3:]):
-            if self._fits_under(_spans(lines[header]), [lines[i] for i in sample]):
+            names = _spans(lines[header].replace("# ", "  ", 1))
+            if self._fits_under(names, [lines[i] for i in sample]):
                 return
         full = [rows[i] for i in sample if len(rows[i]) == usual]
         spans = [(min(c)[0], max(end for _, end in c)) for c in zip(*full, strict=True)]

@@ -6,21 +6,53 @@ import re
 from collections.abc import Iterable, Iterator
 from functools import partial
 from itertools import islice, takewhile
-from typing import IO
+from typing import IO, NamedTuple
 
-from evilib._reading.formats import source
+import pandas as pd
+
+from evilib._reading.formats import quick, source
 from evilib._reading.formats.aligned_text import Alignment
 from evilib._reading.formats.cells import Row, kind, number
 from evilib._reading.formats.encoding import encoding_of
 from evilib._reading.formats.source import BLOCK
 from evilib._reading.formats.units import without_unit
-from evilib._reading.notes import Notes, option, quoted
+from evilib._reading.notes import RECIPES, Notes, option, quoted
 
 # A comma or a space may be part of a number, so they are tried last.
 _DELIMITERS = "\t;|, "
 ONE_COLUMN = "\x1f"
 _SAMPLE = 300
 _PAIR = r"-?\d+,[\d.]+"
+_DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "none": ONE_COLUMN}
+_OTHER_LAYOUTS = {
+    r'(?i)\s*(\[?\s*\{\s*"|<(\?xml|!doctype|html|table))': (
+        "JSON, XML or HTML, not a table; save it as CSV or .xlsx"
+    ),
+    r"[A-Z]{2}[\w-]{9}\d{6}[A-Z][\w*]{3}([-\d ]{4}\d...){28}": (
+        "in GHCN's .dly layout, with a month of one element, such as PRCP, on each line; "
+        f"choose the element with pandas, {RECIPES}"
+    ),
+}
+
+
+class Text(NamedTuple):
+    """A text file, as rows from the first line that is wanted."""
+
+    rows: Iterator[Row]
+    delimiter: str
+    file: IO[bytes]
+    stream: io.TextIOWrapper
+    """It would close the file if it were let go."""
+
+    def at_once(self, first: int, width: int) -> pd.DataFrame | None:
+        """The rows from line `first` on, if the quick way understands them all."""
+        file, encoding = self.file, self.stream.encoding
+        place = file.tell()
+        data = source.first_bytes(file, -1)
+        file.seek(place)  # where the careful way goes on
+        if encoding not in ("utf-8", "utf-8-sig"):
+            data = data.decode(encoding, "replace").encode(errors="replace")
+        return quick.table(data, self.delimiter, first, width)
 
 
 def text_rows(
@@ -30,26 +62,30 @@ def text_rows(
     delimiter: str | None,
     decimal: str | None,
     wanted: range | None,
-) -> tuple[Iterator[Row], str]:
-    """The rows of a text file, from the first line that is wanted, and its delimiter."""
+) -> Text:
+    delimiter = delimiter and _DELIMITER_NAMES.get(delimiter, delimiter)
+    if delimiter is not None and not re.fullmatch(r'[^\w"\r\n]', str(delimiter)):
+        raise ValueError(
+            f"delimiter must be one sign such as ';', or tab, space or none, not {delimiter!r}"
+        )
     text = io.TextIOWrapper(file, encoding_of(file, encoding, notes), errors="replace")
     above = max(wanted.start - 1, 0) if wanted else 0
     head = _after(text, above).read(BLOCK)
     if len(re.findall(r"[\0-\x08\x0e-\x19]", head.rstrip("\0")[:4096])) > len(head[:4096]) / 25 + 1:
         raise ValueError("the file is binary, not text; save it as CSV or .xlsx")
-    if re.match(r'\s*(\[?\s*\{\s*"|<(\?xml|!doctype|html|table))', head, re.IGNORECASE):
-        raise ValueError("the file is JSON, XML or HTML, not a table; save it as CSV or .xlsx")
+    for pattern, what in _OTHER_LAYOUTS.items():
+        if re.match(pattern, head):
+            raise ValueError(f"the file is {what}")
     sample = list(filter(str.strip, islice(io.StringIO(head), len(wanted or head))))
     lines = sample[:_SAMPLE]
     if len(lines) == 1 and not wanted:
         between = delimiter or _list_delimiter(lines[0], decimal)
         notes.unit = "item"
-        return _items(text, between), between
+        return Text(_items(text, between), between, file, text)
     if lines and (declared := re.fullmatch(r'"?sep=(.)"?\n', lines[0])):
         delimiter = delimiter or declared[1]
     delimiter = delimiter or _delimiter(lines, decimal, notes)
-    rows = _rows(_after(text, above), delimiter, above, sample)
-    return rows, delimiter
+    return Text(_rows(_after(text, above), delimiter, above, sample), delimiter, file, text)
 
 
 def _after(text: IO[str], lines: int) -> IO[str]:

@@ -1,9 +1,9 @@
-"""Units of measure after a number, as in 13.3ms. Currencies and % are part of `cells`."""
+"""Units of measure after a number, as in 13.3ms, and bringing a column to one unit."""
 
 import re
-from array import array
 
 import numpy as np
+import pandas as pd
 
 from evilib._core.checks import Array
 from evilib._reading.notes import Notes, quoted
@@ -17,7 +17,7 @@ _SIMPLE = "|".join(_SECONDS) + (
     r"[mkµμ]?g|t|lbs?|cfs|cumecs|[mk]ph|kn|kts?|knots|[hkM]?Pa|m?bar|°[CF]|[kMG]?Wh?|pp[mb]|dB"
 )
 UNIT = re.compile(rf"(?:{_SIMPLE})(?:/(?:{_SIMPLE}))?")
-_MEASURE = re.compile(rf"\s*([-+−]?[\d.,][-+\d.,'eE\s]*?)\s*({UNIT.pattern})\s*")
+_MEASURE = re.compile(rf"\s*([<>≤≥]?=?\s*[-+−]?[\d.,][-+\d.,'eE\s]*?)\s*({UNIT.pattern})\s*")
 
 
 def without_unit(cell: str) -> tuple[str, str]:
@@ -31,32 +31,26 @@ def in_seconds(unit: str) -> float:
     return _SECONDS.get(unit, 1.0)
 
 
-class Units:
-    """Follows the unit of each value in a column, and brings them all to the first one."""
-
-    def __init__(self, notes: Notes) -> None:
-        self._notes = notes
-        self._first, self._first_line = "", 0
-        self._positions, self._factors = array("i"), array("d")
-
-    def watch(self, unit: str, value: float, position: int, line: int) -> None:
-        if unit and not self._first:
-            self._first, self._first_line = unit, line
-        if value == 0 or (unit and unit == self._first):
-            return
-        where = f"{self._notes.unit} {line}"
+def to_one_unit(values: pd.Series, units: pd.Series, notes: Notes, *, measured: bool) -> Array:
+    """The values in the first of their units. Both are by line. Only a measure needs its unit."""
+    if not (named := units[units != ""]).size:
+        return values.to_numpy(copy=True)
+    first, word = named.iloc[0], notes.unit
+    shown = quoted if measured else str
+    units = units.reindex(values.index, fill_value="")
+    others = units[(units != first) & (values.fillna(0) != 0) & (measured | (units != ""))]
+    for line, unit in others.drop_duplicates().items():
         if not unit:
-            raise ValueError(f"{where}: {value:g} has no unit, where other values have one; add it")
-        if unit not in _SECONDS or self._first not in _SECONDS:
             raise ValueError(
-                f"{where} is in {quoted(unit)} but {self._notes.unit} {self._first_line} is in "
-                f"{quoted(self._first)}; convert the column to one unit"
+                f"{word} {line}: {values[line]:g} has no unit, where other values have one; add it"
             )
-        self._positions.append(position)
-        self._factors.append(_SECONDS[unit] / _SECONDS[self._first])
-
-    def convert(self, values: Array) -> None:
-        values[np.asarray(self._positions)] *= self._factors
-        converted = f"; {len(self._factors):,} in other units were converted" * bool(self._factors)
-        if self._first:
-            self._notes.add(f"The values are in {quoted(self._first)}{converted}.")
+        if unit not in _SECONDS or first not in _SECONDS:
+            raise ValueError(
+                f"{word} {line} is in {shown(unit)} but {word} {named.index[0]} is in "
+                f"{shown(first)}; convert the column to one unit"
+            )
+    converted = f"; {others.size:,} in other units were converted" * bool(others.size)
+    said = f"The values are in {shown(first)}{converted}."
+    notes.add("Percentages were divided by 100." if first == "%" else said)
+    factors = others.map(_SECONDS).astype(float) / in_seconds(first)
+    return np.array(values * factors.reindex(values.index, fill_value=1))

@@ -1,19 +1,16 @@
-"""Cutting the sheets of a workbook into rows of cells.
-
-openpyxl reads an ordinary .xlsx file: it holds one row in memory at a time, and tells #N/A from an
-empty cell. Calamine reads the rest: .xls, .ods, .xlsb and strict Open XML.
-"""
+"""Cutting the sheets of a workbook into rows of cells. Calamine reads every kind, and so alike."""
 
 import re
 import warnings
 import zipfile
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
-from functools import partial
-from itertools import islice
-from typing import IO, Any, NamedTuple
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain, islice
+from typing import IO, Any
+from xml.etree.ElementTree import iterparse
 
-from evilib._reading.formats.cells import Row, as_cell, folded, number
+from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+from evilib._reading.formats.cells import Merged, Row, as_cell, folded, number
 from evilib._reading.formats.source import ZIP, TooLarge, damage_reported, first_bytes
 from evilib._reading.notes import Notes, listed, option, quoted
 
@@ -21,131 +18,149 @@ MAX_UNPACKED = 400_000_000
 MAX_CELLS = 30_000_000
 SIGNATURES = (ZIP, b"\xd0\xcf\x11\xe0")
 
-
-class _Sheet(NamedTuple):
-    title: str
-    visible: bool
-    values: Callable[[], Iterable[Sequence[Any]]]
+Spans = dict[tuple[int, int], int]
+"""The last row of each merged cell, by its first row and column. All are counted from 0."""
 
 
 def workbook_rows(
     file: IO[bytes], notes: Notes, sheet: str | int | None, column: str | int | None
 ) -> Iterator[Row]:
     """The rows of the given sheet, or of the only one that holds data."""
-    with _quietly():
-        sheets = _by_openpyxl(file) if _is_ordinary_xlsx(file) else _by_calamine(file)
-    chosen = _only_data_sheet(sheets, column) if sheet is None else _named_sheet(sheets, sheet)
-    if sheet is None and len(sheets) > 1:
-        notes.add(f"Sheet {quoted(chosen.title)} was read, of {len(sheets)} in the workbook.")
-    return _rows(chosen)
+    with damage_reported("workbook"):
+        book = _Book(file)
+    title = _only_data_sheet(book, column) if sheet is None else _named_sheet(book.titles, sheet)
+    if sheet is None and len(book.titles) > 1:
+        notes.add(f"Sheet {quoted(title)} was read, of {len(book.titles)} in the workbook.")
+    head = list(islice(rows := book.rows(title), 500))
+    filled = [sum(map(bool, cells)) for _, cells in head if cells]
+    one_column = filled.count(1) > 0.75 * len(filled)
+    return _with_gaps(chain(head, rows)) if one_column else chain(head, rows)
 
 
-@contextmanager
-def _quietly() -> Iterator[None]:
-    with damage_reported("workbook"), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", module="openpyxl")  # about styles and the like
-        yield
+class _Book:
+    """An open workbook, within the limits on size."""
+
+    def __init__(self, file: IO[bytes]) -> None:
+        self._file, self._sparse, self._ods = file, False, None
+        if first_bytes(file, 4) == ZIP:
+            archive = zipfile.ZipFile(file)
+            if sum(part.file_size for part in archive.infolist()) > MAX_UNPACKED:
+                raise TooLarge(f"{MAX_UNPACKED / 1e6:g} MB for an unpacked workbook")
+            parts = [name for name in archive.namelist() if re.search(r"sheets/[^/]*xml$", name)]
+            self._sparse = any(_extent(archive.read(name)) > MAX_CELLS for name in parts)
+            self._ods = archive if "content.xml" in archive.namelist() else None
+        file.seek(0)
+        self._book = CalamineWorkbook.from_filelike(file)
+        sheets = [s for s in self._book.sheets_metadata if s.typ == SheetTypeEnum.WorkSheet]
+        self.titles = [s.name for s in sheets]
+        self.visible = {s.name for s in sheets if s.visible == SheetVisibleEnum.Visible}
+
+    def rows(self, title: str) -> Iterator[Row]:
+        """From row 1 and column A. A cell that is merged downwards stands in each of its rows."""
+        with damage_reported("workbook"):
+            rows, spans = (self._streamed(title), {}) if self._sparse else self._whole(title)
+            above: dict[int, tuple[Merged, int]] = {}
+            for row, values in enumerate(rows):
+                cells = [as_cell(value) for value in values]
+                for at, cell in enumerate(cells if spans else ()):
+                    if (row, at) in spans:
+                        above[at] = Merged(cell), spans[row, at]
+                    elif at in above and row <= above[at][1]:
+                        cells[at] = above[at][0]
+                yield row + 1, cells if any(cells) else []
+
+    def _whole(self, title: str) -> tuple[Iterable[Sequence[Any]], Spans]:
+        if not (sheet := self._book.get_sheet_by_name(title)).start:
+            return [], {}
+        spans = {first: last[0] for first, last in sheet.merged_cell_ranges or ()}
+        margin = [""] * sheet.start[1]
+        rows = ([*margin, *row] for row in sheet.iter_rows())
+        return rows, _ods_spans(self._ods.open("content.xml"), title) if self._ods else spans
+
+    def _streamed(self, title: str) -> Iterable[Sequence[Any]]:
+        """Calamine holds a sheet as a full rectangle, which one stray cell can make huge."""
+        from openpyxl import load_workbook
+
+        with warnings.catch_warnings(action="ignore"):  # about styles and the like
+            book = load_workbook(self._file, read_only=True, data_only=True)
+        if title not in book:
+            raise TooLarge(f"{MAX_CELLS:,} cells for a sheet in strict Open XML")
+        book[title].reset_dimensions()  # some programs record too small a size
+        return book[title].iter_rows(values_only=True)
 
 
-def _is_ordinary_xlsx(file: IO[bytes]) -> bool:
-    """Also refuses a workbook that is too large when unpacked."""
-    if first_bytes(file, 4) != ZIP:
-        return False
-    archive = zipfile.ZipFile(file)
-    if sum(part.file_size for part in archive.infolist()) > MAX_UNPACKED:
-        raise TooLarge(f"{MAX_UNPACKED / 1e6:g} MB for an unpacked workbook")
-    index = next((name for name in archive.namelist() if name.endswith("workbook.xml")), None)
-    if index and b"purl.oclc.org/ooxml/spreadsheetml" not in archive.open(index).read(4096):
-        return True
-    for name in archive.namelist():
-        if re.search(r"worksheets/[^/]*\.xml$", name):
-            _check_extent(archive.read(name))
-    return False
-
-
-def _check_extent(sheet: bytes) -> None:
-    """Calamine holds a sheet as a full rectangle, which one stray cell can make huge."""
+def _extent(sheet: bytes) -> int:
+    """The number of cells from A1 to the last row and column of an Open XML sheet."""
     from openpyxl.utils import column_index_from_string
 
     height, letters = 0, {b"A"}
     for cell in re.finditer(rb'<(?:\w+:)?c r="([A-Z]+)(\d+)"[^>/]*>', sheet):
         letters.add(cell[1])
         height = max(height, int(cell[2]))
-    if height * max(column_index_from_string(name.decode()) for name in letters) > MAX_CELLS:
-        raise TooLarge(f"{MAX_CELLS:,} cells for a sheet in strict Open XML")
+    return height * max(column_index_from_string(name.decode()) for name in letters)
 
 
-def _by_openpyxl(file: IO[bytes]) -> list[_Sheet]:
-    from openpyxl import load_workbook
-
-    sheets = load_workbook(file, read_only=True, data_only=True, keep_links=False).worksheets
-    for sheet in sheets:
-        sheet.reset_dimensions()  # some programs record too small a size
-    return [
-        _Sheet(s.title, s.sheet_state == "visible", partial(s.iter_rows, values_only=True))
-        for s in sheets
-    ]
-
-
-def _by_calamine(file: IO[bytes]) -> list[_Sheet]:
-    from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
-
-    file.seek(0)
-    book = CalamineWorkbook.from_filelike(file)
-
-    def values(title: str) -> Iterator[list[Any]]:
-        sheet = book.get_sheet_by_name(title)
-        for row in sheet.iter_rows() if sheet.start else ():
-            # Whole numbers come as floats, but a heading 2020 must not become 2020.0.
-            yield [int(v) if type(v) is float and v.is_integer() else v for v in row]
-
-    return [
-        _Sheet(s.name, s.visible == SheetVisibleEnum.Visible, partial(values, s.name))
-        for s in book.sheets_metadata
-        if s.typ == SheetTypeEnum.WorkSheet
-    ]
+def _ods_spans(content: IO[bytes], title: str) -> Spans:
+    """Calamine does not report the merged cells of an .ods file."""
+    table = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
+    spans, row = {}, 0
+    for _, element in iterparse(content):
+        if element.tag == f"{table}table-row":
+            at = 0
+            for cell in element:
+                if height := cell.get(f"{table}number-rows-spanned"):
+                    spans[row, at] = row + int(height) - 1
+                at += int(cell.get(f"{table}number-columns-repeated", 1))
+            row += int(element.get(f"{table}number-rows-repeated", 1))
+            element.clear()
+        elif element.tag == f"{table}table":
+            if element.get(f"{table}name") == title:
+                break
+            spans, row = {}, 0
+    return spans
 
 
-def _rows(sheet: _Sheet) -> Iterator[Row]:
-    rows = enumerate(sheet.values(), 1)
-    while True:
-        with _quietly():
-            batch = list(islice(rows, 100))
-        if not batch:
-            return
-        for line, values in batch:
-            cells = [as_cell(value) for value in values]
-            yield line, cells if any(cells) else []
+def _with_gaps(rows: Iterator[Row]) -> Iterator[Row]:
+    """Calamine gives #N/A as an empty cell, so empty rows among a column's numbers are missing."""
+    held: list[Row] = []
+    started = False
+    for line, cells in chain(rows, [(0, ["0"])]):
+        if not cells:
+            held.append((line, cells))
+            continue
+        gap = started and held and number("".join(cells))
+        yield from ((at, [""] if gap else []) for at, _ in held)
+        held, started = [], True
+        if line:
+            yield line, cells
 
 
-def _named_sheet(sheets: list[_Sheet], wanted: str | int) -> _Sheet:
-    for sheet in sheets:
-        if folded(sheet.title) == folded(str(wanted)):
-            return sheet
-    if str(wanted).isdecimal() and 1 <= int(wanted) <= len(sheets):
-        return sheets[int(wanted) - 1]
-    raise ValueError(f"there is no sheet {quoted(str(wanted))}; choose from {_titles(sheets)}")
+def _named_sheet(titles: list[str], wanted: str | int) -> str:
+    for title in titles:
+        if folded(title) == folded(str(wanted)):
+            return title
+    if str(wanted).isdecimal() and 1 <= int(wanted) <= len(titles):
+        return titles[int(wanted) - 1]
+    choice = listed(map(quoted, titles))
+    raise ValueError(f"there is no sheet {quoted(str(wanted))}; choose from {choice}")
 
 
-def _only_data_sheet(sheets: list[_Sheet], column: str | int | None) -> _Sheet:
-    def promise(sheet: _Sheet) -> tuple[bool, ...]:
-        head = [cells for _, cells in islice(_rows(sheet), 100)]
+def _only_data_sheet(book: _Book, column: str | int | None) -> str:
+    def promise(title: str) -> tuple[bool, ...]:
+        head = [cells for _, cells in islice(book.rows(title), 100)]
         numeric = sum(any(map(number, cells)) for cells in head)
         named = column is not None and any(folded(str(column)) in map(folded, row) for row in head)
-        return numeric > 0, named, numeric >= 5, sheet.visible
+        return numeric > 0, named, numeric >= 5, title in book.visible
 
-    if len(sheets) == 1:
-        return sheets[0]
-    promises = [promise(sheet) for sheet in sheets]
-    best = [sheet for sheet, p in zip(sheets, promises, strict=True) if p == max(promises)]
-    if not best or (len(best) > 1 and not max(promises)[0]):
+    if len(book.titles) == 1:
+        return book.titles[0]
+    promises = {title: promise(title) for title in book.titles}
+    best = [title for title in promises if promises[title] == max(promises.values())]
+    if not best or (len(best) > 1 and not promises[best[0]][0]):
         raise ValueError("the workbook holds no numbers")
     if len(best) > 1:
         raise ValueError(
-            f"several sheets hold numbers: {_titles(best)}; choose one with {option('sheet')}"
+            f"several sheets hold numbers: {listed(map(quoted, best))}; choose one with "
+            f"{option('sheet')}"
         )
     return best[0]
-
-
-def _titles(sheets: list[_Sheet]) -> str:
-    return listed(quoted(sheet.title) for sheet in sheets)

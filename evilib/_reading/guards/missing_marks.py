@@ -16,7 +16,8 @@ _CODE = re.compile(
 
 def blank_the_marks(values: Array, marks: frozenset[str], notes: Notes) -> None:
     """Make the numbers named as missing NaN, however the file writes them."""
-    codes = [next(iter(found.readings.values())) for mark in marks if (found := number(mark))]
+    numbers = [found for mark in marks if (found := number(mark)) and not found.flag]
+    codes = [next(iter(found.readings.values())) for found in numbers]
     if count := np.count_nonzero(coded := np.isin(values, codes)):
         values[coded] = np.nan
         notes.add(f"Read as missing, being equal to a given mark: {count:,} of the values.")

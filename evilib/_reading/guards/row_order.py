@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 from evilib._core.checks import Array
 from evilib._reading.dates.date_column import Times
 from evilib._reading.notes import option
-from evilib._reading.records import Grouping, Records
+from evilib._reading.records import Records
+from evilib._reading.table.other_columns import Grouping
 
 Rows = NDArray[np.intp]
 """Positions among the records."""

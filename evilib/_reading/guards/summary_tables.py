@@ -1,4 +1,4 @@
-"""Recognising a table of counts or of percentiles, whose rows are not observations."""
+"""Recognising a table of counts, of percentiles or of links, whose rows are not observations."""
 
 import re
 from dataclasses import replace
@@ -8,7 +8,7 @@ import numpy as np
 from evilib._core.checks import Array
 from evilib._reading.formats.cells import number
 from evilib._reading.formats.units import in_seconds, without_unit
-from evilib._reading.notes import option
+from evilib._reading.notes import RECIPES, option
 from evilib._reading.table.layout import Layout
 
 _COUNT = re.compile(
@@ -23,6 +23,7 @@ _PERCENTILE = re.compile(r"(.* )?(percentiles?|quantiles?|centile|pctl|pctile|pe
 _CHANCE = re.compile(r"(.* )?(p|q|pct|percent|prob|probability|e?cdf|ccdf|exceedance)|")
 _TELLING = re.compile("|".join(names.pattern for names in (_COUNT, _PERCENTILE, _CHANCE)))
 _CLASS = re.compile(r"[\[(]?(\d+\.?\d*) ?(?:[-–,]|to) ?(\d+\.?\d*)[\])]?")
+_ENDS = re.compile(r"(from|source|src|node ?1)( node)?( id)? (to|target|dst|node ?2)( node)?( id)?")
 _OVERRIDE = "or to 'none' if each row is one observation after all"
 _OBSERVATIONS = (
     f"give the observations themselves, or set {option('counts')} to 'none' if each row is one "
@@ -39,6 +40,7 @@ def refuse_summaries(layout: Layout, wanted: int | None) -> None:
     if "date" in layout.kinds:
         return
     _refuse_pairs(layout, wanted)
+    _refuse_edges(layout, wanted)
     # The file may hold one such table for each group.
     for label in (i for i in layout.labels if layout.kinds[i] == "text"):
         first = [row for row in layout.rows if row[label] == layout.rows[0][label]]
@@ -71,6 +73,23 @@ def _refuse_pairs(layout: Layout, wanted: int | None) -> None:
                     f"the file looks like a table of values and their counts ({pair}); if so, set "
                     f"{option('counts')} to {layout.title(other)}, {_OVERRIDE}"
                 )
+
+
+def _refuse_edges(layout: Layout, wanted: int | None) -> None:
+    """The two ends of a network's links are names. A further column may be a measurement."""
+    if len(layout.header) < 2 or wanted not in (None, 0, 1):
+        return
+    starts, ends = ([row[i].strip() for row in layout.rows] for i in (0, 1))
+    named = _ENDS.fullmatch(f"{layout.words(0)} {layout.words(1)}")
+    bare = not (any(layout.header) or layout.keys) and wanted is None
+    linked = bare and len(set(starts)) < len(starts) / 2 and set(starts) & set(ends)
+    alone = wanted is not None or "number" not in layout.kinds[2:]
+    if (named or linked) and alone and all(map(str.isdecimal, starts + ends)):
+        raise ValueError(
+            f"the file looks like a network's edge list, whose numbers only name nodes; count each "
+            f"node's links with pandas, {RECIPES}, or set {option('counts')} to 'none' if each "
+            "row is one observation after all"
+        )
 
 
 def _refuse_classes(layout: Layout) -> None:

@@ -1,219 +1,220 @@
-"""Going down the rows below the header. Each becomes a value, a note or an error."""
+"""Going down the rows below the header. Each becomes data, a note or an error."""
 
-import math
 import re
 from array import array
-from collections.abc import Iterable, Sequence
-from typing import Protocol
+from bisect import bisect, bisect_left
+from collections.abc import Iterable, Iterator
 
 import numpy as np
-from numpy.typing import NDArray
+import pandas as pd
 
 from evilib._reading.formats.cells import (
     MISSING,
-    Numbers,
+    Merged,
     Row,
+    as_cell,
     folded,
     has_summary_word,
     kind,
     number,
 )
-from evilib._reading.formats.units import Units, without_unit
+from evilib._reading.formats.columns import Mask, is_typed, matches
+from evilib._reading.formats.numbers import Numbers
 from evilib._reading.notes import Notes, option, quoted
 from evilib._reading.table.header import is_botched, is_comment, is_formats, is_tickers, is_units
 from evilib._reading.table.layout import Layout
-from evilib._reading.table.totals import LEFT_OUT, Totals
+from evilib._reading.table.totals import LEFT_OUT
 
-_BATCH = 500
+SECOND_HEADER = "Left out as a second row of the header"
 _FOOTER = re.compile(
     r"(sources?|notes?|quelle|page|generated|exported|end of)\b|[©*]|\(?\d+ (rows|rec)"
 )
 _NOT_DATA = re.compile(r"reject|exclud|discard|invalid|summary|statistics|totals|averages|means\b")
 _WORD = re.compile(r"[^\W\d]{4}")
-
-
-class Collector(Protocol):
-    """Takes what it needs from the rows that gave a value, a batch at a time."""
-
-    def extend(self, rows: list[list[str]], lines: Sequence[int]) -> None: ...
+_AMOUNT = re.compile(r"\d|[<>∞]|^[-+]?(inf|infinity|t|tr|trace|nd|bdl)$")
 
 
 class Walk:
-    """Reads the column at `index`, and hands each of its rows on to the collectors."""
+    """Tells the data in the column at `index` from what stands among them."""
 
-    def __init__(
-        self,
-        layout: Layout,
-        index: int,
-        numbers: Numbers,
-        marks: frozenset[str],
-        notes: Notes,
-        *,
-        collectors: Sequence[Collector],
-        spaced: bool,
-        counted: bool,
-    ) -> None:
-        self.layout, self.index, self.numbers, self.notes = layout, index, numbers, notes
-        self.totals, self.units = Totals(layout, index), Units(notes)
-        self.lines = array("i")
-        """The line of each value."""
-        self._collectors, self._spaced, self._counted = collectors, spaced, counted
-        self._marks, self._missing = marks, MISSING | marks | {""}
+    def __init__(self, layout: Layout, index: int, marks: frozenset[str], notes: Notes) -> None:
+        self._layout, self._index, self._notes = layout, index, notes
+        self._missing = MISSING | marks | {""}
         self._header = [folded(name) for name in layout.header]
-        self._unit_beside = layout.is_unit_column(index + 1)
-        self._has_units = self._unit_beside or layout.has_units(index)
+        self._short = array("i")  # the lines that end before the table's last number
+        self._strangers = array("i")  # those that may belong to another table
         self._footer: Row | None = None
-        self._previous = math.inf
         self._heading = ""  # the latest remark, until a row like the table's own follows it
-        self._strangers = array("i")  # positions of values that may belong to another table
 
-    def through(self, rows: Iterable[Row]) -> None:
-        index, width, comments = self.index, len(self._header), self.layout.comments
-        values, lines, marks = self.numbers.values, self.lines, self._marks
-        add = self._add_with_unit if self._has_units else None
-        plain, batch, broken = self.numbers.add, [], False
+    def fitted(self, rows: Iterable[Row], *, spaced: bool) -> Iterator[Row]:
+        """The rows at the table's width, without comments. `spaced` is for guessed spaces."""
+        width, comments = len(self._header), self._layout.comments
         for line, given in rows:
             if comments and given[0][:1] == "#" and is_comment(given):
-                self.notes.tally("Left out as a comment", line, given)
+                self._notes.tally("Left out as a comment", line, given)
                 continue
-            cells = given if len(given) == width else self._fitted(line, given)
-            cell = cells[index]
-            if not (marks and folded(cell) in marks) and (
-                add(cells, line) if add else plain(cell, line)
-            ):
-                if width > 1:
-                    self.totals.watch(cells, line, len(lines))
-                if self._footer and not has_summary_word(" ".join(cells)):
-                    raise self._unreadable(*self._footer)
-                if broken or line > self._previous + 1:
-                    broken = self._is_stranger(given)
+            cells = given if len(given) == width else self._fitted(line, given, spaced)
+            if type(cells[self._index]) is Merged and cells[self._index]:
+                self._notes.tally("Left out as its value is merged with the one above", line)
             else:
-                self._no_number(line, cells)
-                broken = broken or len(values) == len(lines)
-            self._previous = line
-            if len(values) > len(lines):
-                lines.append(line)
-                batch.append(cells)
-                if len(batch) == _BATCH:
-                    self._hand_on(batch)
-        self._hand_on(batch)
+                yield line, cells
 
-    def _hand_on(self, batch: list[list[str]]) -> None:
-        for collector in self._collectors:
-            collector.extend(batch, self.lines[len(self.lines) - len(batch) :])
-        batch.clear()
-
-    def _add_with_unit(self, cells: list[str], line: int) -> bool:
-        cell, unit = cells[self.index], ""
-        if self._unit_beside:
-            unit = cells[self.index + 1].strip()
-        elif self.numbers.values or not is_formats(cells):
-            cell, unit = without_unit(cell)
-        if added := self.numbers.add(cell, line):
-            self.units.watch(unit, self.numbers.values[-1], len(self.lines), line)
-        return added
-
-    def _is_stranger(self, cells: list[str]) -> bool:
-        """Whether a row below a break in the table is unlike those above. If so, remember it."""
-        kinds = self.layout.kinds
-        undated = any(
-            usual == "date" and kind(cell) in ("number", "text")
-            for usual, cell in zip(kinds, cells, strict=False)
-        )
-        short = self._heading and "number" in kinds[len(cells) :]
-        if stranger := bool(self.lines and (undated or short or _NOT_DATA.search(self._heading))):
-            self._strangers.append(len(self.lines))
-        else:
-            self._heading = ""
-        return stranger
-
-    def refuse_other_tables(self, keep: NDArray[np.bool_]) -> None:
-        """Stop if rows that seem to belong to another table were not even totals."""
-        strangers = np.asarray(self._strangers)
-        if (kept := strangers[keep[strangers]]).size:
-            unit, line = self.notes.unit, self.lines[kept[0]]
-            raise ValueError(
-                f"{unit} {line} seems to belong to another table than the {unit}s above it; choose "
-                f"with {option('lines')}: '1-{self.lines[kept[0] - 1]}' for the first table, or "
-                "'1-' to read them all as one"
-            )
-
-    def _fitted(self, line: int, cells: list[str]) -> list[str]:
-        """The row at the table's width. An extra cell may have pushed the others out of place."""
-        width, text = len(self._header), self.notes.unit == "line"
-        if text and self.index < len(cells) < width and number(cells[self.index]):
+    def _fitted(self, line: int, cells: list[str], spaced: bool) -> list[str]:
+        """An extra cell may have pushed the others out of place."""
+        width, kinds, text = len(self._header), self._layout.kinds, self._notes.unit == "line"
+        if "number" in kinds[len(cells) :]:
+            self._short.append(line)
+        if text and self._index < len(cells) < width and number(cells[self._index]):
             # Spaces leave no trace of an empty cell, so any of the numbers may be the absent one.
-            open_to_doubt = self.index and self.layout.kinds[len(cells)] == "number"
-            if self._spaced and open_to_doubt and not has_summary_word(" ".join(cells)):
+            open_to_doubt = self._index and kinds[len(cells)] == "number"
+            if spaced and open_to_doubt and not has_summary_word(" ".join(cells)):
                 raise ValueError(
                     f"line {line} has {len(cells)} cells where the table has {width}, and the "
                     f"columns are not lined up to show which is empty; write NA there, or set "
                     f"{option('delimiter')} to 'space' if it is always the last"
                 )
-            self.notes.tally("Read although short of cells", line)
-        if text and "".join(cells[width:]).strip():
+            self._notes.tally("Read although short of cells", line)
+        if text and (extra := " ".join(cells[width:]).strip()):
             if not any(map(number, cells)):
                 return [" ".join(cells)] + [""] * (width - 1)
-            raise ValueError(
-                f"line {line} has {len(cells)} cells where the table has {width}; put quotation "
-                f"marks round any cell that contains the delimiter, set {option('delimiter')}, or "
-                f"keep to one table with {option('lines')}"
-            )
+            remark = re.fullmatch(r"[*#†‡]+|[^\W\d]{4}\D*", extra) and not is_units([extra])
+            in_place = all(kind(c) != "text" for c, k in zip(cells, kinds) if k == "number")  # noqa: B905
+            if not (spaced and remark and in_place and kinds[-1] == "number"):
+                raise ValueError(
+                    f"line {line} has {len(cells)} cells where the table has {width}; put "
+                    f"quotation marks round any cell that contains the delimiter, set "
+                    f"{option('delimiter')}, or keep to one table with {option('lines')}"
+                )
+            self._notes.tally("Read without the remark at its end", line, [extra])
         return cells[:width] + [""] * (width - len(cells))
 
-    def _no_number(self, line: int, cells: list[str]) -> None:
-        layout, tally = self.layout, self.notes.tally
-        texts = [folded(cell) for cell in cells]
-        cell, filled = texts[self.index], [text for text in texts if text]
+    def data(self, table: pd.DataFrame, numbers: Numbers, *, counted: bool) -> Mask:
+        """Which rows hold a value or lack one. Only those in doubt are looked at one by one."""
+        lines, read = table.index.to_numpy(), ~np.isnan(numbers.values)
+        gap = np.diff(lines, prepend=lines[:1]) > 1
+        data = read | self._plainly_missing(table, numbers.absent)
+        data &= np.logical_or.accumulate(read)  # above the first number, units may stand
+        columns = [column.array for _, column in table.items()]
+        at, started, broken = -1, False, False
+        for doubtful in map(int, np.flatnonzero(~data | gap)):
+            started = started or doubtful > at + 1
+            # After a break, the rows that follow are in doubt too.
+            while at < doubtful or ((broken or self._footer) and at + 1 < lines.size):
+                at = max(at + 1, doubtful)
+                line, cells = lines[at], [as_cell(column[at]) for column in columns]
+                if read[at]:
+                    if self._footer and not has_summary_word(" ".join(cells)):
+                        raise self.unreadable(*self._footer, started=True)
+                    broken = (broken or gap[at]) and self._is_stranger(line, cells, started)
+                elif what := self._left_out(line, cells, started, gap[at], counted):
+                    self._notes.tally(
+                        what, line, () if "line" in what or "repeat" in what else cells
+                    )
+                    broken = True
+                data[at] = read[at] or not what
+                started = started or data[at]
+        return data
+
+    def _plainly_missing(self, table: pd.DataFrame, absent: Mask) -> Mask:
+        """A mark such as NA says so, and so does an empty cell on a row that opens with figures."""
+        plain = absent.copy()
+        if absent.any() and not is_typed(table[0]):
+            marked = matches(table[self._index][absent], r"\S")
+            plain[absent] = marked | matches(table[0][absent], r"^\d[-+\d/.,: TZ]*$")
+        return plain
+
+    def _is_stranger(self, line: int, cells: list[str], started: bool) -> bool:
+        """Whether a row below a break in the table is unlike those above. If so, remember it."""
+        undated = any(
+            usual == "date" and kind(cell) in ("number", "text")
+            for usual, cell in zip(self._layout.kinds, cells, strict=True)
+        )
+        short = self._heading and bisect_left(self._short, line) < bisect(self._short, line)
+        if stranger := bool(started and (undated or short or _NOT_DATA.search(self._heading))):
+            self._strangers.append(line)
+        else:
+            self._heading = ""
+        return stranger
+
+    def refuse_other_tables(self, lines: pd.Index, keep: Mask) -> None:
+        """Stop if rows that seem to belong to another table were not even totals."""
+        strangers = lines.searchsorted(self._strangers)
+        for at in strangers[keep[strangers]][:1]:
+            unit = self._notes.unit
+            raise ValueError(
+                f"{unit} {lines[at]} seems to belong to another table than the {unit}s above it; "
+                f"choose with {option('lines')}: '1-{lines[at - 1]}' for the first table, or "
+                "'1-' to read them all as one"
+            )
+
+    def _left_out(
+        self, line: int, cells: list[str], started: bool, gap: bool, counted: bool
+    ) -> str:
+        """Why a row without a number is left out. There is no reason if its value is missing."""
+        layout, texts = self._layout, [folded(cell) for cell in cells]
+        cell, filled = texts[self._index], [text for text in texts if text]
         # A remark is text alone on its row, or a row that opens as footers do.
         opening = filled[0] if filled and kind(filled[0], self._missing) == "text" else ""
         footer = _FOOTER.match(opening)
         remark = opening and (len(filled) == 1 or footer)
-        apart = footer or ((line > self._previous + 1 or self._footer) and not is_botched(cell))
-        at_the_top = cell not in self._missing and not self.lines
+        apart = footer or ((gap or self._footer) and not is_botched(cell))
         if texts == self._header and filled:
-            tally("Left out as a repeated header", line)
-        elif (at_the_top or not (cell or self.lines)) and is_units(cells):
-            tally("Left out as a row of units", line, cells)
-        elif re.fullmatch(r"[-=_`+:| ]{3,}", "".join(texts)) and cell not in self._missing - {""}:
-            tally("Left out as a ruled line", line)
-        elif at_the_top and self._is_second_header(cells):
-            tally("Left out as a second row of the header", line, cells)
-        elif (remark and not footer and has_summary_word(opening)) or (
-            self._counted and has_summary_word(cell)
+            return "Left out as a repeated header"
+        if not started and self._gives_units(cells):
+            return "Left out as a row of units"
+        if re.fullmatch(r"[-=_`+:| ]{3,}", "".join(texts)) and cell not in self._missing - {""}:
+            return "Left out as a ruled line"
+        if not started and cell not in self._missing and self._is_second_header(cells):
+            return SECOND_HEADER
+        if (remark and not footer and has_summary_word(opening)) or (
+            counted and has_summary_word(cell)
         ):
             self._heading = opening
-            tally(LEFT_OUT, line, cells)
-        elif remark and not cell and (apart or layout.kinds[texts.index(filled[0])] != "text"):
+            return LEFT_OUT
+        if remark and not cell and (apart or layout.kinds[texts.index(filled[0])] != "text"):
             self._heading = opening
-            tally("Left out as a remark", line, cells)
-        elif cell in self._missing:
-            self.numbers.values.append(math.nan)
-            tally("Read as missing", line, [cells[self.index]])
-        elif self.lines and (apart or self._has_labels) and remark and _WORD.search(cell):
+            return "Left out as a remark"
+        if cell in self._missing:
+            return ""
+        labelled = any(i != self._index for i in layout.labels)
+        if started and (apart or labelled) and remark and _WORD.search(cell):
             self._footer = self._footer or (line, cells)
-            tally("Left out as a footer", line, cells)
-        else:
-            raise self._unreadable(line, cells)
+            return "Left out as a footer"
+        raise self.unreadable(line, cells, started=started)
 
-    @property
-    def _has_labels(self) -> bool:
-        return any(i != self.index for i in self.layout.labels)
+    def _gives_units(self, cells: list[str]) -> bool:
+        """A dash or a blank there is a column without a unit, and not a missing value."""
+        cell, dashes = folded(cells[self._index]), {"", "-", "--", "–", "—"}
+        if cell not in dashes:
+            return cell not in self._missing and is_units(cells)
+        figures = [folded(cells[i]) for i in self._layout.figures]
+        undated = "date" in self._layout.kinds and cell and dashes.issuperset(figures)
+        worded = (
+            "text" in map(kind, figures) and self._is_wordy(cells) and sum(map(bool, cells)) > 1
+        )
+        return bool(is_units(cells) or undated or worded)
+
+    def _is_wordy(self, cells: list[str]) -> bool:
+        """Whether a row has no date or number, where a spoilt row would still have one."""
+        figures = [cells[i] for i in self._layout.figures]
+        return len(figures) > 1 and not any(
+            kind(cell) in ("number", "date") or is_botched(cell) for cell in figures
+        )
 
     def _is_second_header(self, cells: list[str]) -> bool:
-        """Formats, tickers, or words where a spoilt row would still have a date or a number."""
-        figures = [i for i, usual in enumerate(self.layout.kinds) if usual in ("number", "date")]
-        wordy = len(figures) > 1 and not any(
-            kind(cells[i]) in ("number", "date") or is_botched(cells[i]) for i in figures
+        return any(self._header) and (
+            self._is_wordy(cells) or is_formats(cells) or is_tickers(cells)
         )
-        return any(self._header) and (wordy or is_formats(cells) or is_tickers(cells))
 
-    def _unreadable(self, line: int, cells: list[str]) -> ValueError:
-        name = self.layout.header[self.index] or f"column {self.index + 1}"
-        header = self.lines and not any(kind(cell) in ("number", "date") for cell in cells)
-        other = f", or keep to one table with {option('lines')}" if header else ""
+    def unreadable(self, line: int, cells: list[str], *, started: bool) -> ValueError:
+        """The error for a cell that is no number. One that holds an amount is not missing."""
+        name, cell = self._layout.name(self._index), cells[self._index]
+        advice = f"correct it, or name it in {option('missing')} if it marks a missing value"
+        if _AMOUNT.search(folded(cell)):
+            advice = "write the amount that it stands for in plain figures"
+        if started and not any(kind(cell) in ("number", "date") for cell in cells):
+            advice += f", or keep to one table with {option('lines')}"
         return ValueError(
-            f"{self.notes.unit} {line}: {quoted(cells[self.index])} in column {quoted(name)} is "
-            f"not a finite number; correct it, or name it in {option('missing')} if it marks a "
-            f"missing value{other}"
+            f"{self._notes.unit} {line}: {quoted(cell)} in column {quoted(name)} is not a finite "
+            f"number; {advice}"
         )

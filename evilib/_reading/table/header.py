@@ -6,7 +6,8 @@ from evilib._reading.formats.cells import Kind, folded, kind, number
 from evilib._reading.formats.units import UNIT
 
 _UNITS = re.compile(
-    r"[^\w\s]+|[kmc]?[mgs]|m.?/s|eur|usd|gbp|dkk|chf|in|(unit|million|thousand)s?|[ymd/.-]{8,10}"
+    r"[^\w\s]+|[kmc]?[mgs]|m.?/s|eur|usd|gbp|dkk|chf|in|(unit|million|thousand)s?|[ymd/.-]{8,10}|"
+    r"(°|deg ?)[cfk]|utc|hpa|cfs|mm/(h|d|day)"
 )
 _FORMATS = re.compile(
     r"%[-\d.]*[dfgs]|[AFI]\d+(\.\d+)?|(?i:(float|u?int)\d*|double|real|integer|numeric|decimal|"
@@ -107,7 +108,7 @@ def _could_be_header(cells: list[str], kinds: list[Kind], typical: list[Kind]) -
         return False
     pairs = zip(names, typical, strict=False)
     above_data = [name for name, usual in pairs if usual in ("number", "date")]
-    values = [name for name in above_data if kind(name) in ("number", "date")]
+    values = [n for n in above_data if kind(n) in ("number", "date") and not _is_marked(n)]
     worded = any(kind(name) == "text" and re.search(r"\w", name) for name in above_data)
     return worded and all(map(_is_year, values))
 
@@ -123,10 +124,17 @@ def _names_tickers(names: list[str], typical: list[Kind]) -> bool:
 
 
 def _names_years(rows: list[list[str]], typical: list[Kind]) -> bool:
-    """Whether the first row has only years where the others have measurements."""
+    """Whether the first row has only years, or classes such as >10, above measurements."""
     numeric = [i for i, usual in enumerate(typical) if usual == "number"]
     years = [all(_is_year(row[i]) for i in numeric if i < len(row)) for row in rows[:20]]
-    return years[0] and not any(years[1:]) and "date" not in typical
+    marked = [sum(map(_is_marked, row)) for row in rows[:20]]
+    classes = marked[0] == len(numeric) > 1 and not any(marked[1:])
+    return (classes or (years[0] and not any(years[1:]))) and "date" not in typical
+
+
+def _is_marked(cell: str) -> bool:
+    """Whether a number is one such as >10, 5K or 2020*, which may also be a heading."""
+    return bool((found := number(cell)) and (found.scale or found.flag))
 
 
 def _is_year(cell: str) -> bool:

@@ -6,7 +6,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import islice, pairwise
 
+import pandas as pd
+
 from evilib._reading.formats.cells import Kind, Row, folded, has_summary_word, kind, number
+from evilib._reading.formats.columns import rows_of
 from evilib._reading.formats.units import UNIT, without_unit
 from evilib._reading.notes import Notes, quoted
 from evilib._reading.table.header import first_of_the_data, header_position, is_comment, names_in
@@ -14,8 +17,7 @@ from evilib._reading.table.header import first_of_the_data, header_position, is_
 HEAD = 500
 _KEY_NAME = re.compile(
     r"(?!.*\bper\b)(.*[ _.-])?(id|index|idx|no|nr|number|code|zip|row|rownames|obs|#|"
-    r"year|yr|jahr|år|ano|année|quarter|month|week|day|date|datum|dato|timestamp)\.?|"
-    r"__index_level_\d+__"
+    r"year|yr|jahr|år|ano|année|quarter|month|week|day|date|datum|dato|timestamp)\.?"
 )
 _SERIES_NAME = re.compile(
     r"(ticker|tic|symbol|stock|security|instrument|asset|isin|cusip|permno|ric|series|station|"
@@ -43,6 +45,14 @@ class Layout:
     comments: bool
     """Whether a leading # marks a comment, rather than an id such as #12."""
 
+    @property
+    def figures(self) -> list[int]:
+        """The columns of numbers and dates."""
+        return [i for i, usual in enumerate(self.kinds) if usual in ("number", "date")]
+
+    def name(self, index: int) -> str:
+        return self.header[index] or f"column {index + 1}"
+
     def title(self, index: int) -> str:
         """A column's heading or position, for a message."""
         if not (name := self.header[index]):
@@ -58,6 +68,11 @@ class Layout:
         repeats = len({row[index] for row in self.rows}) <= len(self.rows) / 2
         named = bool(_SERIES_NAME.fullmatch(self.words(index)))
         return named and (repeats or self.kinds[index] != "number")
+
+    def identifies(self, index: int) -> bool:
+        """Whether the column holds ids or dates. Row numbers without a heading are neither."""
+        named = index in self.keys or _KEY_NAME.fullmatch(_spaced(self.header[index]))
+        return self.kinds[index] == "date" or bool(named and self.header[index])
 
     def has_units(self, index: int) -> bool:
         """Whether the column's numbers are written with a unit, as in 13.3ms."""
@@ -97,12 +112,12 @@ def find_layout(
         shown = f", only rows like {quoted(' '.join(rows[-1]))}" if rows else ""
         raise ValueError(NO_NUMBERS + shown + ("" if delimiter else _UNCALCULATED))
     typical = list(shapes.most_common(1)[0][0])
+    if delimiter == " ":  # the hash in NumPy's "# a b" is not the heading of a column
+        rows = [r[1:] if r[0] == "#" and len(r) == len(typical) + 1 else r for r in rows]
     alike = [i for i, kinds in enumerate(table) if kinds == typical]
     # "Rows: 300" above the header may have the shape of the data.
     first = next((i for i in alike if not _is_detail(rows[i][0])), alike[0])
-    if head[0][0] == 0:  # a Parquet file says what its columns are called
-        header, start = rows[0], 1
-    elif (at := header_position(rows, table, first, column)) is None:
+    if (at := header_position(rows, table, first, column)) is None:
         header, start = [], first_of_the_data(table, first)
         notes.add(f"No header was found, so the data start at {notes.unit} {head[start][0]}.")
     else:
@@ -139,6 +154,22 @@ def find_layout(
     ]
     data = [(row + [""] * len(header))[: len(header)] for row in data]
     return Layout(start, header, kinds, keys, labels, data, comments)
+
+
+def schema_layout(header: list[str], table: pd.DataFrame, missing: frozenset[str]) -> Layout:
+    """The layout of a table that came with names and types. Only its text needs judging."""
+    rows = [cells for _, cells in rows_of(table.iloc[:HEAD])]
+    types = [dtype.kind for dtype in table.dtypes]
+    kinds: list[Kind] = []
+    for i, letter in enumerate(types):
+        usual = _usual([kind(row[i], missing) for row in rows])
+        # Beside real measurements, figures that were stored as text are codes.
+        usual = "text" if usual == "number" and "f" in types else usual
+        kinds.append("number" if letter in "if" else "date" if letter == "M" else usual)
+    numeric = (i for i, usual in enumerate(kinds) if usual == "number")
+    keys = [i for i in numeric if _is_key(header[i], [row[i] for row in rows])]
+    labels = [i for i, usual in enumerate(kinds) if i in keys or usual in ("date", "text")]
+    return Layout(0, header, kinds, keys, labels, rows, comments=False)
 
 
 def _kinds(rows: list[list[str]], comments: bool, missing: frozenset[str]) -> list[list[Kind]]:
@@ -216,7 +247,8 @@ def _is_key(name: str, cells: list[str]) -> bool:
         return whole or ordered
     if name in ("time", "t", "unnamed: 0"):
         return ordered
-    return _counts_up(cells) or (whole and ordered and all(1800 <= v < 2100 for v in values))
+    years = whole and ordered and all(1800 <= v < 2100 for v in values)
+    return _counts_up(cells) or (years and bool(values))
 
 
 def _spaced(name: str) -> str:

@@ -10,7 +10,7 @@ from evilib._reading.notes import Notes, option
 from evilib._reading.table.header import is_units
 from evilib._reading.table.layout import HEAD
 
-_OTHER = "Left out as another section of the file"
+OTHER = "Left out as another section of the file"
 
 
 def line_range(lines: str | None) -> range | None:
@@ -23,6 +23,20 @@ def line_range(lines: str | None) -> range | None:
     return wanted
 
 
+def without_blanks(rows: Iterator[Row], notes: Notes) -> Iterator[Row]:
+    """Pass on the rows that are not blank. Those after the last of them need no note."""
+    last = None
+    for line, cells in rows:
+        # A lone "" is how a file of one column says that a value is missing.
+        if "".join(cells).strip(" \t\0\x1a\xa0") or cells == [""]:
+            for blank in range(last or line, line):
+                notes.tally("Left out as blank", blank)
+            last = None
+            yield line, cells
+        elif last is None:
+            last = line
+
+
 def within(rows: Iterator[Row], wanted: range, notes: Notes) -> Iterator[Row]:
     """The rows that the user chose, as one table whatever headings it has."""
     for line, cells in rows:
@@ -30,7 +44,7 @@ def within(rows: Iterator[Row], wanted: range, notes: Notes) -> Iterator[Row]:
             return
         if line in wanted and _is_heading(cells):
             notes.tally("Left out as a heading", line, cells)
-        elif line in wanted or not line:  # row 0 has the names of a Parquet file's columns
+        elif line in wanted:
             yield line, cells
 
 
@@ -59,7 +73,7 @@ def main_section(rows: Iterator[Row], notes: Notes) -> Iterator[Row]:
             kept, last = kept + 1, line
             yield line, cells
             continue
-        notes.tally(_OTHER, line, cells)
+        notes.tally(OTHER, line, cells)
         if rival is None and any(map(number, cells)):
             others[section] += 1
             if tuple(map(kind, cells)) == usual or others[section] > max(kept, HEAD):

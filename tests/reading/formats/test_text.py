@@ -128,7 +128,7 @@ def test_numbers_as_people_write_them(cell, value):
 
 @pytest.mark.parametrize(
     "cell",
-    ["abc", "ca. 5", "<5", "5k", "1_0", "1,23,4", "10²", "inf", "1e999", "###", "--5", "5-7"],
+    ["abc", "ca. 5", "5x", "1_0", "1,23,4", "10²", "inf", "1e999", "###", "--5", "5-7"],
 )
 @pytest.mark.parametrize("line", [2, 4, 6])
 def test_unreadable_cell_is_an_error_that_names_its_line(cell, line):

@@ -3,6 +3,7 @@ import io
 import zipfile
 from pathlib import Path
 
+import pandas as pd
 import pytest
 from numpy import nan
 from numpy.testing import assert_array_equal
@@ -10,9 +11,22 @@ from openpyxl import Workbook
 
 from evilib import read_column
 from evilib._reading.formats import workbook
+from evilib._reading.reader import Options, read_records
 
+CASES = Path(__file__).parents[1] / "cases"
 VALUES = [1.234, 5.678, 56, 1e-7, 0.1 + 0.7]
 ROWS = [["Date", "Loss"], *([datetime.date(2020, 1, 1), value] for value in VALUES)]
+# three_sheets.xls holds the same.
+SHEETS = {
+    "margin": [[], [None, "a", "b"], [None, 1.5, 10], [None, 2.5, 20], [None, 3.5, 35]],
+    "errors": [["x"], ["#N/A"], [1.5], ["#N/A"], ["#N/A"], [2.5], ["#N/A"]],
+    "merged": [
+        ["station", "year", "peak"],
+        *(["Ely", 2000, 1.5], [None, 2001, 2.5], [None, 2002, 3.5]),
+        *([39001, 2000, 4.5], [None, 2001, 5.5], [None, 2002, None]),
+    ],
+}
+MERGED = {(2, 1): 3, (5, 1): 3, (6, 3): 2}  # the rows spanned, by row and column
 
 
 def book(**sheets):
@@ -22,6 +36,8 @@ def book(**sheets):
         sheet = made.create_sheet(title)
         for row in rows:
             sheet.append(row)
+        for (row, column), span in MERGED.items() if title == "merged" else ():
+            sheet.merge_cells(None, row, column, row + span - 1, column)
     made.save(file := io.BytesIO())
     file.seek(0)
     return file
@@ -92,16 +108,31 @@ def strict(file):
     return zipped(parts)
 
 
-def ods():
-    def cell(kind, attribute, text):
-        return f'<table:table-cell office:value-type="{kind}" {attribute}><text:p>{text}</text:p></table:table-cell>'  # noqa: E501
+def ods(**sheets):
+    def cell(value, span):
+        if value is None:
+            return "<table:table-cell/>"
+        kind = "string" if isinstance(value, str) else "float"
+        stored = f'office:value="{value}"' if kind == "float" else ""
+        if isinstance(value, datetime.date):
+            kind, stored = "date", f'office:date-value="{value}"'
+        if value == "#N/A":  # as LibreOffice writes an error
+            stored = 'office:string-value=""'
+        shown = value if kind == "string" else "shown otherwise"
+        return (
+            f'<table:table-cell office:value-type="{kind}" {stored} '
+            f'table:number-rows-spanned="{span}"><text:p>{shown}</text:p></table:table-cell>'
+        )
 
-    rows = ['<table:table-cell table:number-columns-repeated="2"/>'] * 2
-    rows += [cell("string", "", "Date") + cell("string", "", "Loss")]
-    for day, value in enumerate(VALUES, 1):
-        date = cell("date", f'office:date-value="2020-01-0{day}"', "shown otherwise")
-        rows += [date + cell("float", f'office:value="{value}"', "rounded")]
-    body = "".join(f"<table:table-row>{row}</table:table-row>" for row in rows)
+    def table(title, rows):
+        spans = MERGED if title == "merged" else {}
+        cells = (
+            "".join(cell(value, spans.get((i, j), 1)) for j, value in enumerate(row or [None], 1))
+            for i, row in enumerate(rows, 1)
+        )
+        body = "".join(f"<table:table-row>{row}</table:table-row>" for row in cells)
+        return f'<table:table table:name="{title}">{body}</table:table>'
+
     spaces = " ".join(
         f'xmlns:{name}="urn:oasis:names:tc:opendocument:xmlns:{name}:1.0"'
         for name in ("office", "table", "text", "manifest")
@@ -111,8 +142,8 @@ def ods():
             "mimetype": "application/vnd.oasis.opendocument.spreadsheet",
             "META-INF/manifest.xml": f"<manifest:manifest {spaces}/>",
             "content.xml": f"<office:document-content {spaces}><office:body><office:spreadsheet>"
-            f'<table:table table:name="data">{body}</table:table>'
-            "</office:spreadsheet></office:body></office:document-content>",
+            + "".join(table(title, rows) for title, rows in sheets.items())
+            + "</office:spreadsheet></office:body></office:document-content>",
         }
     )
 
@@ -121,8 +152,8 @@ DATED = [[], [], ROWS[0], *([datetime.date(2020, 1, i), v] for i, v in enumerate
 KINDS = {
     "xlsx": lambda: book(data=DATED),
     "strict": lambda: strict(book(empty=[], data=DATED)),
-    "ods": ods,
-    "xls": lambda: Path(__file__).parents[1] / "cases" / "old_workbook.xls",
+    "ods": lambda: ods(data=DATED),
+    "xls": lambda: CASES / "old_workbook.xls",
     "zipped xlsx": lambda: zipped({"losses.xlsx": book(data=DATED).read()}),
 }
 
@@ -134,6 +165,44 @@ def test_every_kind_of_workbook_gives_the_same_column(make):
     assert [str(date)[:10] for date in column.dates] == [f"2020-01-0{i}" for i in range(1, 6)]
     # Rows have the numbers that a spreadsheet shows.
     assert read_column(make(), lines="3-5").values.tolist() == VALUES[:2]
+
+
+ALIKE = {
+    "xlsx": lambda: book(**SHEETS),
+    "strict": lambda: strict(book(**SHEETS)),
+    "ods": lambda: ods(**SHEETS),
+    "xls": lambda: CASES / "three_sheets.xls",
+}
+
+
+def groups(file, **options):
+    records = read_records(file, Options(by="station", **options), observations=True)
+    return records, [records.by.names[code] for code in records.by.codes]
+
+
+@pytest.mark.parametrize("make", ALIKE.values(), ids=ALIKE)
+def test_margins_errors_and_merged_cells_are_read_alike(make):
+    assert read_column(make(), sheet="margin", column=2).values.tolist() == [1.5, 2.5, 3.5]
+    assert_array_equal(read_column(make(), sheet="errors").values, [nan, 1.5, nan, nan, 2.5, nan])
+    records, names = groups(make(), sheet="merged")
+    assert names == ["Ely"] * 3 + ["39001"] * 2
+    assert records.values.tolist() == [1.5, 2.5, 3.5, 4.5, 5.5]
+    assert "Left out as its value is merged with the one above: row 7." in records.notes.sentences()
+
+
+def test_a_multiindex_as_pandas_saves_it():
+    index = pd.MultiIndex.from_product([["Ely", "York"], range(2000, 2003)])
+    frame = pd.DataFrame({"peak": [1.5, 2.5, 3.5, 4.5, 5.5, 7]}, index)
+    frame.rename_axis(["station", "year"]).to_excel(saved := io.BytesIO())
+    saved.seek(0)
+    for file in (saved, CASES / "multiindex.ods"):
+        records, names = groups(file)
+        assert (names, records.values.tolist()) == (list(index.get_level_values(0)), [*frame.peak])
+
+
+def test_an_ordinary_sheet_with_a_stray_cell_is_still_read():
+    rows = [[*[None] * 16_000, "Draft"], *ROWS, *[[]] * 3000, ["Source: us"]]
+    assert read_column(book(data=rows)).values.tolist() == VALUES
 
 
 def test_a_stray_cell_cannot_make_a_strict_sheet_fill_the_memory():

@@ -151,3 +151,17 @@ def test_a_column_of_plain_numbers_is_preferred_to_labels_with_units():
 def test_a_second_comment_of_units_is_not_the_header():
     column = read("#YY  MM DD hh  WVHT\n#yr  mo dy hr     m\n" + "2001 01 01 00  4.13\n" * 3)
     assert column.name == "WVHT"
+
+
+@pytest.mark.parametrize(
+    "units", ["yyyy-mm-dd,-,m", "UTC,-,ft", "-,-,-", "day,,feet", "[d],[-],[m]"]
+)
+def test_a_row_of_units_is_not_a_missing_value(units):
+    column = read(f"date,flow,stage\n{units}\n{DATED}", column="flow")
+    assert column.values.tolist() == VALUES
+
+
+@pytest.mark.parametrize("first", ["2019-12-31,-,7", "2019-12-31,-,-", "2019-12-31,,"])
+def test_a_first_row_without_a_value_is_missing(first):
+    column = read(f"date,flow,stage\n{first}\n{DATED}", column="flow")
+    assert_array_equal(column.values, [nan, *VALUES])

@@ -54,3 +54,32 @@ def test_a_summary_word_in_ordinary_rows_is_kept_and_noted():
 def test_a_large_last_value_is_kept():
     assert read("x", *BARE, "438").values.tolist() == [*VALUES, 438]
     assert read("who,x", *NAMED, ",438").values.tolist() == [*VALUES, 438]
+
+
+@pytest.mark.parametrize("label", ["Total", "Max", "Repairs will total a million"])
+@pytest.mark.parametrize(
+    ("heading", "spelling"),
+    [("date", "2020-01-0{}"), ("id", "9{}7"), ("claim no", "C-{}"), ("year", "200{}")],
+)
+def test_a_row_with_its_own_id_or_date_is_no_total(heading, spelling, label):
+    rows = [f"{spelling.format(i)},{row}" for i, row in enumerate([*NAMED, f"{label},437"], 1)]
+    column = read(f"{heading},who,x", *rows)
+    assert column.values.tolist() == [*VALUES, 437]
+    assert any("kept for its own id or date" in note for note in column.notes)
+
+
+def test_a_shared_year_or_a_row_number_is_not_a_row_s_own():
+    rows = [*NAMED, "Total,437"]
+    assert read("year,who,x", *(f"2020,{row}" for row in rows)).values.tolist() == VALUES
+    assert read(",who,x", *(f"{i},{row}" for i, row in enumerate(rows))).values.tolist() == VALUES
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        [*NAMED[:3], "The repairs will total a million,24.75", *NAMED[3:]],
+        [*NAMED, "Max,24.75"],
+    ],
+)
+def test_a_sentence_or_a_name_on_a_shared_date_is_no_total(rows):
+    assert read("date,who,x", *(f"2020-01-01,{row}" for row in rows)).values.size == 7
