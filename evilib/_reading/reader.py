@@ -3,7 +3,6 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import chain
-from typing import IO
 
 import numpy as np
 import pandas as pd
@@ -12,11 +11,11 @@ from evilib._core import checks
 from evilib._core.checks import Array
 from evilib._reading.dates.date_column import DateColumn, find_dates
 from evilib._reading.dates.spellings import ORDERS
-from evilib._reading.formats import schemas, workbook
+from evilib._reading.formats import quick, schemas, workbook
 from evilib._reading.formats.cells import MISSING, folded, number
 from evilib._reading.formats.columns import Mask, as_text, rows_of, table_of
 from evilib._reading.formats.numbers import Numbers, Style, read_numbers
-from evilib._reading.formats.source import Source, first_bytes, opened
+from evilib._reading.formats.source import Source, contents
 from evilib._reading.formats.text import text_rows
 from evilib._reading.formats.units import to_one_unit
 from evilib._reading.guards.missing_marks import blank_the_marks, suspect_codes
@@ -62,12 +61,11 @@ def read_records(source: Source, options: Options, *, observations: bool) -> Rec
     given = options.missing
     given = [given] if isinstance(given, str | int | float) else given
     reader = _Reader(options, frozenset(folded(str(mark)) for mark in given), observations)
-    with opened(source, reader.notes) as file:
-        start = first_bytes(file, 8)
-        if options.sheet is not None and not start.startswith(workbook.SIGNATURES):
-            raise ValueError(f"the file is not a workbook, so it has no sheet {options.sheet!r}")
-        read = reader.with_schema if start.startswith(schemas.SIGNATURES) else reader.without_schema
-        records = read(file)
+    data = contents(source, reader.notes)
+    if options.sheet is not None and not data.startswith(workbook.SIGNATURES):
+        raise ValueError(f"the file is not a workbook, so it has no sheet {options.sheet!r}")
+    read = reader.with_schema if data.startswith(schemas.SIGNATURES) else reader.without_schema
+    records = read(data)
     values = records.values if records.censored is None else records.values[~records.censored]
     doubt = suspect_codes(values, records.notes)
     if doubt and observations and "none" not in reader.style.marks:
@@ -83,27 +81,26 @@ class _Reader:
         self._wanted = sections.line_range(options.lines)
         self.style, self.notes = Style(options.decimal, marks, semicolons=False), Notes()
 
-    def with_schema(self, file: IO[bytes]) -> Records:
+    def with_schema(self, data: bytes) -> Records:
         """Every row is a record, so none is left out."""
         self.notes.unit = "row"
-        header, table = schemas.typed_table(file)
+        header, table = schemas.typed_table(data)
         if self._wanted:
             table = table.loc[self._wanted.start : self._wanted.stop - 1]
         self._assign(schema_layout(header, table, MISSING | self.style.marks))
         numbers = self._numbers(table)
         for row in rows_of(table[np.isnan(numbers.values) & ~numbers.absent].iloc[:1]):
             raise self._walk.unreadable(*row, started=False)
-        return self._records(
-            table, self._values(table, numbers.values, numbers.signs), numbers.signs
-        )
+        values = self._values(table, numbers.values, numbers.signs)
+        return self._records(table, values, numbers.signs)
 
-    def without_schema(self, file: IO[bytes]) -> Records:
+    def without_schema(self, data: bytes) -> Records:
         """Titles, remarks and totals may stand among the data."""
-        table = self._body(file)
+        table = self._body(data)
         numbers, counted = self._numbers(table), "counts" in self._used
-        data = self._walk.data(table, numbers, counted=counted)
-        table = _kept(table, data)
-        values = self._values(table, numbers.values[data], numbers.signs)
+        rows = self._walk.data(table, numbers, counted=counted)
+        table = _kept(table, rows)
+        values = self._values(table, numbers.values[rows], numbers.signs)
         keep = np.ones(values.size, bool)
         if not counted:  # in a table of counts, the values do not add up to anything
             keep = Totals(table, self._layout, self._index, values, self.notes).kept()
@@ -111,22 +108,17 @@ class _Reader:
             self._walk.refuse_other_tables(table.index, keep)
         return self._records(_kept(table, keep), values[keep], numbers.signs)
 
-    def _body(self, file: IO[bytes]) -> pd.DataFrame:
+    def _body(self, data: bytes) -> pd.DataFrame:
         """Find the layout from the first rows, and get the table below its header."""
-        options, notes, wanted, text = self._options, self.notes, self._wanted, None
-        if first_bytes(file, 8).startswith(workbook.SIGNATURES):
-            rows = workbook.workbook_rows(file, notes, options.sheet, options.column)
+        options, notes, wanted = self._options, self.notes, self._wanted
+        if data.startswith(workbook.SIGNATURES):
+            rows = workbook.workbook_rows(data, notes, options.sheet, options.column)
             notes.unit, delimiter = "row", None
         else:
-            text = text_rows(
-                file, notes, options.encoding, options.delimiter, options.decimal, wanted
-            )
-            rows, delimiter = text.rows, text.delimiter
+            given = options.encoding, options.delimiter, options.decimal
+            rows, delimiter, data = text_rows(data, notes, *given, wanted)
         self.style = self.style._replace(semicolons=delimiter == ";")
-        rows = sections.without_blanks(
-            sections.within(rows, wanted, notes) if wanted else rows, notes
-        )
-        head = head_of(rows := rows if wanted else sections.main_section(rows, notes))
+        head = head_of(rows := sections.table_rows(rows, wanted, notes))
         layout = find_layout(head, options.column, delimiter, MISSING | self.style.marks, notes)
         for line, cells in head[: layout.start - any(layout.header)]:
             notes.tally("Left out as a title above the table", line, cells)
@@ -134,12 +126,12 @@ class _Reader:
         body, width, table = head[layout.start :], len(layout.header), None
         if body and any(layout.header) and is_formats(body[0][1]) and layout.has_units(self._index):
             notes.tally(SECOND_HEADER, *body.pop(0))  # or 5s would be five seconds
-        plain = notes.unit == "line" and delimiter != " " and sections.OTHER not in notes
-        if text and body and plain and not wanted:
-            table = text.at_once(body[0][0], width)
+        whole = notes.unit == "line" and not wanted and sections.OTHER not in notes
+        if whole and body and delimiter and delimiter != " ":
+            table = quick.table(data, delimiter, body[0][0], width)
         if table is None:
             spaced = delimiter == " " and options.delimiter is None
-            stored = () if text else {self._index, *map(self._used.get, ("counts", "limit"))}
+            stored = () if delimiter else {self._index, *map(self._used.get, ("counts", "limit"))}
             table = table_of(self._walk.fitted(chain(body, rows), spaced=spaced), width, stored)
         # Times need no search for words. Groups are named as the file has them.
         dated = self._dates and self._used.get("by") not in self._dates.columns

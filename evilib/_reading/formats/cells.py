@@ -89,7 +89,7 @@ def number(cell: str) -> Number | None:
     """The number in a cell, or None."""
     if not cell.isascii():
         # NFKC mends wide digits and no-break spaces, but would also turn 10² into 102.
-        if any(unicodedata.category(character) == "No" for character in cell):
+        if any(unicodedata.category(c) == "No" for c in cell if c > "~"):
             return None
         cell = unicodedata.normalize("NFKC", cell)
     parts = _AFFIXES.fullmatch(cell.translate(_LOOKALIKES).strip().replace("r.", "r"))

@@ -2,9 +2,8 @@
 
 import codecs
 import re
-from typing import IO
 
-from evilib._reading.formats.source import BLOCK, first_bytes
+from evilib._reading.formats.source import BLOCK
 from evilib._reading.notes import Notes, option
 
 # UTF-32 comes first, since its mark starts with that of UTF-16.
@@ -17,11 +16,10 @@ _MARKS = {
 }
 
 
-def encoding_of(file: IO[bytes], given: str | None, notes: Notes) -> str:
+def encoding_of(data: bytes, given: str | None, notes: Notes) -> str:
     """The encoding that the file marks, or else the given one, or else a noted guess."""
-    start = first_bytes(file, 4096)
     for mark, name in _MARKS.items():
-        if start.startswith(mark):
+        if data.startswith(mark):
             return name
     if given is not None:
         try:
@@ -29,7 +27,7 @@ def encoding_of(file: IO[bytes], given: str | None, notes: Notes) -> str:
         except (LookupError, TypeError):
             raise ValueError(f"unknown encoding {given!r}; try 'utf-8' or 'cp1252'") from None
         return given
-    guess = _wide(start) or _narrow(file)
+    guess = _wide(data[:4096]) or _narrow(data)
     if guess != "utf-8":
         notes.add(
             f"The file is not UTF-8 and was read as {guess}. If names look wrong, set "
@@ -46,10 +44,9 @@ def _wide(start: bytes) -> str | None:
     return None
 
 
-def _narrow(file: IO[bytes]) -> str:
-    """Judge by the first block that is not plain ASCII."""
-    while (block := file.read(BLOCK) + file.readline(BLOCK)) and block.isascii():
-        pass
-    file.seek(0)
+def _narrow(data: bytes) -> str:
+    """Judge by the block that opens with the first character that is not plain ASCII."""
+    first = None if data.isascii() else re.search(rb"[^\0-\x7f]", data)
+    block = data[first.start() : first.start() + BLOCK] if first else b""
     foreign = re.sub(r"[\0-\x7f]+", "", block.decode(errors="replace"))
     return "utf-8" if 3 * foreign.count("\ufffd") <= len(foreign) else "cp1252"

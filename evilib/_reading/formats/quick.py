@@ -55,8 +55,11 @@ def numbers(cells: pd.Series, mark: str) -> Array:
     if mark == ".":
         with suppress(ValueError):
             return pa.array(cells).cast(pa.float64()).to_numpy().copy()
-    bare = cells.where(matches(cells, rf"^-?[0-9]+(?:[{mark}][0-9]+)?$"))
-    return bare.str.replace(",", ".").astype("float64[pyarrow]").to_numpy(float, True, np.nan)
+    other = "," if mark == "." else "."
+    whole = rf"(?:[0-9]+|[1-9][0-9]{{0,2}}(?:[{other}][0-9]{{3}})+)"
+    bare = cells.where(matches(cells, rf"^-?{whole}(?:[{mark}][0-9]+)?$"))
+    bare = bare.str.replace(other, "").str.replace(",", ".")
+    return bare.astype("float64[pyarrow]").to_numpy(float, copy=True, na_value=np.nan)
 
 
 def times(cells: pd.Series) -> pd.Series:

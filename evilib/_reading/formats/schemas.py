@@ -1,23 +1,23 @@
 """Parquet and NetCDF, which say what their columns are called and what they hold."""
 
 from importlib.util import find_spec
-from typing import IO
+from io import BytesIO
 
 import pandas as pd
 import pyarrow as pa
 
 from evilib._reading.formats.cells import as_cell
 from evilib._reading.formats.columns import TEXT
-from evilib._reading.formats.source import check_size, damage_reported, first_bytes
+from evilib._reading.formats.source import check_size, damage_reported
 from evilib._reading.notes import listed, quoted
 
 _PARQUET, _HDF5 = b"PAR1\x15", b"\x89HDF"
 SIGNATURES = (_PARQUET, _HDF5, b"CDF\x01", b"CDF\x02")
 
 
-def typed_table(file: IO[bytes]) -> tuple[list[str], pd.DataFrame]:
+def typed_table(data: bytes) -> tuple[list[str], pd.DataFrame]:
     """The names of the columns, and the table with its rows counted from 1. An index comes last."""
-    frame = _parquet(file) if first_bytes(file, 8).startswith(_PARQUET) else _netcdf(file)
+    frame = _parquet(data) if data.startswith(_PARQUET) else _netcdf(data)
     columns = [(str(name), column) for name, column in frame.items()]
     if any(frame.index.names) or not isinstance(frame.index, pd.RangeIndex):
         for level, name in enumerate(frame.index.names):
@@ -40,14 +40,13 @@ def _plain(column: pd.Series) -> pd.Series:
     return (column if holds == "string" else column.map(as_cell)).astype(TEXT).fillna("")
 
 
-def _parquet(file: IO[bytes]) -> pd.DataFrame:
+def _parquet(data: bytes) -> pd.DataFrame:
     from pyarrow.parquet import ParquetFile
 
-    pa.array(
-        pd.PeriodIndex([], freq="D")
-    )  # until it has seen one, pyarrow takes a period for 10957
+    # Until pyarrow has met one of pandas' periods, it reads them as counts of days.
+    pa.array(pd.PeriodIndex([], freq="D"))
     with damage_reported("Parquet file"):
-        stored = ParquetFile(file)
+        stored = ParquetFile(pa.BufferReader(data))
         groups = map(stored.metadata.row_group, range(stored.num_row_groups))
         check_size(sum(group.total_byte_size for group in groups), stored.metadata.num_rows)
         size, batches = 0, []
@@ -59,9 +58,9 @@ def _parquet(file: IO[bytes]) -> pd.DataFrame:
         return table.to_pandas(date_as_object=False, use_threads=False)
 
 
-def _netcdf(file: IO[bytes]) -> pd.DataFrame:
+def _netcdf(data: bytes) -> pd.DataFrame:
     """The variables that run along one dimension. xarray masks fill values and reads the dates."""
-    engine = "h5netcdf" if first_bytes(file, 4) == _HDF5 else "scipy"
+    engine = "h5netcdf" if data.startswith(_HDF5) else "scipy"
     if not (find_spec("xarray") and find_spec(engine)):
         raise ValueError(
             "the file is NetCDF, which needs the netcdf extra: "
@@ -69,13 +68,12 @@ def _netcdf(file: IO[bytes]) -> pd.DataFrame:
         )
     import xarray
 
-    with (
-        damage_reported("NetCDF file"),
-        xarray.open_dataset(
+    with damage_reported("NetCDF file"):
+        file = BytesIO(data)
+        found = xarray.open_dataset(
             file, engine=engine, decode_coords="all", decode_timedelta=False
-        ) as data,
-    ):
-        place = data.squeeze(drop=True).reset_coords(drop=True)
+        )
+        place = found.squeeze(drop=True).reset_coords(drop=True)
         series = place[[name for name in place if place[name].ndim]]
         if len(series.sizes) == 1:
             check_size(series.nbytes, max(series.sizes.values()))

@@ -1,16 +1,16 @@
-"""Opening a file or a stream, unpacking it, and refusing early what cannot be read."""
+"""The bytes of a file or a stream, unpacked, and an early refusal of what cannot be read."""
 
 import bz2
 import gzip
+import io
 import lzma
 import os
 import re
 import sys
 import zipfile
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
 from pathlib import Path
-from tempfile import SpooledTemporaryFile
 from typing import IO, Any
 
 from evilib._reading.notes import Notes, listed, quoted
@@ -59,46 +59,26 @@ def damage_reported(what: str) -> Iterator[None]:
         ) from error
 
 
-@contextmanager
-def opened(source: Source, notes: Notes) -> Iterator[IO[bytes]]:
-    """The source as a seekable binary file that is unpacked and within the size limits."""
-    with ExitStack() as stack:
-
-        def copied(stream: IO[Any]) -> IO[bytes]:
-            spool = stack.enter_context(SpooledTemporaryFile(16 * BLOCK))
-            for block in _measured(stream):
-                spool.write(block)
-            return spool
-
-        if isinstance(source, str | os.PathLike) and source != "-":
-            path = _existing(source)
-            check_size(path.stat().st_size, 0)
-            file: IO[bytes] = stack.enter_context(path.open("rb"))
-            if path.is_file():
-                sum(map(len, _measured(file)))
-            else:  # a pipe can be read only once
-                file = copied(file)
-        else:
-            file = copied(_stream(source))
-        for _ in range(_MOST_LAYERS):
-            if (inner := _packed_in(file, notes)) is None:
-                break
-            with damage_reported("compressed file"), inner:
-                file = copied(inner)
-        if not (start := first_bytes(file, 8)):
-            raise ValueError("the input is empty")
-        for signature, what in _OTHER_FORMATS.items():
-            if start.startswith(signature):
-                raise ValueError(f"the file is {what}; save it as plain CSV or .xlsx")
-        yield file
-
-
-def first_bytes(file: IO[bytes], size: int) -> bytes:
-    """The start of the file, which is left rewound."""
-    file.seek(0)
-    start = file.read(size)
-    file.seek(0)
-    return start
+def contents(source: Source, notes: Notes) -> bytes:
+    """The bytes of the source, unpacked and within the size limits."""
+    if isinstance(source, str | os.PathLike) and source != "-":
+        path = _existing(source)
+        check_size(path.stat().st_size, 0)
+        with path.open("rb") as file:
+            data = _measured(file)
+    else:
+        data = _measured(_stream(source))
+    for _ in range(_MOST_LAYERS):
+        if (inner := _packed_in(data, notes)) is None:
+            break
+        with damage_reported("compressed file"), inner:
+            data = _measured(inner)
+    if not data:
+        raise ValueError("the input is empty")
+    for signature, what in _OTHER_FORMATS.items():
+        if data.startswith(signature):
+            raise ValueError(f"the file is {what}; save it as plain CSV or .xlsx")
+    return data
 
 
 def check_size(size: int, lines: int) -> None:
@@ -108,28 +88,26 @@ def check_size(size: int, lines: int) -> None:
         raise TooLarge(f"{MAX_LINES:,} lines")
 
 
-def _measured(stream: IO[Any]) -> Iterator[bytes]:
-    """The stream's blocks, up to the size limits."""
-    size = lines = 0
+def _measured(stream: IO[Any]) -> bytes:
+    """Read in blocks, so that an endless stream is refused at the size limits."""
+    data, lines = io.BytesIO(), 0
     while block := stream.read(BLOCK):
         if isinstance(block, str):
             block = block.encode(errors="replace")
-        size += len(block)
         lines += block.count(b"\n") or block.count(b"\r")
-        check_size(size, lines)
-        yield block
+        check_size(data.tell() + data.write(block), lines)
+    return data.getvalue()
 
 
-def _packed_in(file: IO[bytes], notes: Notes) -> IO[bytes] | None:
+def _packed_in(data: bytes, notes: Notes) -> IO[bytes] | None:
     """The content of a compressed file or of a zip of one file. None for any other file."""
-    start = first_bytes(file, 8)
     for signature, unpack in _COMPRESSED.items():
-        if re.match(signature, start):
-            return unpack(file)
-    if not start.startswith(ZIP):
+        if re.match(signature, data):
+            return unpack(io.BytesIO(data))
+    if not data.startswith(ZIP):
         return None
     with damage_reported("workbook or zip archive"):
-        archive = zipfile.ZipFile(file)
+        archive = zipfile.ZipFile(io.BytesIO(data))
     names = archive.namelist()
     if "content.xml" in names or any(re.search(r"workbook\.(xml|bin)$", name) for name in names):
         return None

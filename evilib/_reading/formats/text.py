@@ -6,11 +6,9 @@ import re
 from collections.abc import Iterable, Iterator
 from functools import partial
 from itertools import islice, takewhile
-from typing import IO, NamedTuple
+from typing import IO
 
-import pandas as pd
-
-from evilib._reading.formats import quick, source
+from evilib._reading.formats import source
 from evilib._reading.formats.aligned_text import Alignment
 from evilib._reading.formats.cells import Row, kind, number
 from evilib._reading.formats.encoding import encoding_of
@@ -35,40 +33,23 @@ _OTHER_LAYOUTS = {
 }
 
 
-class Text(NamedTuple):
-    """A text file, as rows from the first line that is wanted."""
-
-    rows: Iterator[Row]
-    delimiter: str
-    file: IO[bytes]
-    stream: io.TextIOWrapper
-    """It would close the file if it were let go."""
-
-    def at_once(self, first: int, width: int) -> pd.DataFrame | None:
-        """The rows from line `first` on, if the quick way understands them all."""
-        file, encoding = self.file, self.stream.encoding
-        place = file.tell()
-        data = source.first_bytes(file, -1)
-        file.seek(place)  # where the careful way goes on
-        if encoding not in ("utf-8", "utf-8-sig"):
-            data = data.decode(encoding, "replace").encode(errors="replace")
-        return quick.table(data, self.delimiter, first, width)
-
-
 def text_rows(
-    file: IO[bytes],
+    data: bytes,
     notes: Notes,
     encoding: str | None,
     delimiter: str | None,
     decimal: str | None,
     wanted: range | None,
-) -> Text:
+) -> tuple[Iterator[Row], str, bytes]:
+    """The rows from the first line that is wanted, the delimiter, and the text in UTF-8."""
     delimiter = delimiter and _DELIMITER_NAMES.get(delimiter, delimiter)
     if delimiter is not None and not re.fullmatch(r'[^\w"\r\n]', str(delimiter)):
         raise ValueError(
             f"delimiter must be one sign such as ';', or tab, space or none, not {delimiter!r}"
         )
-    text = io.TextIOWrapper(file, encoding_of(file, encoding, notes), errors="replace")
+    if (encoding := encoding_of(data, encoding, notes)) != "utf-8":
+        data = data.decode(encoding, "replace").encode(errors="replace")
+    text = io.TextIOWrapper(io.BytesIO(data), "utf-8", errors="replace")
     above = max(wanted.start - 1, 0) if wanted else 0
     head = _after(text, above).read(BLOCK)
     if len(re.findall(r"[\0-\x08\x0e-\x19]", head.rstrip("\0")[:4096])) > len(head[:4096]) / 25 + 1:
@@ -81,11 +62,11 @@ def text_rows(
     if len(lines) == 1 and not wanted:
         between = delimiter or _list_delimiter(lines[0], decimal)
         notes.unit = "item"
-        return Text(_items(text, between), between, file, text)
+        return _items(text, between), between, data
     if lines and (declared := re.fullmatch(r'"?sep=(.)"?\n', lines[0])):
         delimiter = delimiter or declared[1]
     delimiter = delimiter or _delimiter(lines, decimal, notes)
-    return Text(_rows(_after(text, above), delimiter, above, sample), delimiter, file, text)
+    return _rows(_after(text, above), delimiter, above, sample), delimiter, data
 
 
 def _after(text: IO[str], lines: int) -> IO[str]:
@@ -193,19 +174,10 @@ def _list_delimiter(line: str, decimal: str | None) -> str:
 
 
 def _items(text: IO[str], between: str) -> Iterator[Row]:
-    """A list on one line, as rows of one cell. It is read in blocks, as it may be very long."""
-    blocks = partial(iter, partial(text.read, BLOCK), "")
-    text.seek(0)
-    if sum(block.count(between) for block in blocks()) > source.MAX_LINES:
+    """A list on one line, as rows of one cell."""
+    line = _after(text, 0).read().rstrip(' \n"[]').removesuffix(between.strip()) + between
+    if line.count(between) > source.MAX_LINES:
         raise source.TooLarge(f"{source.MAX_LINES:,} values")
-    text.seek(0)
-    count, rest = 0, ""
-    for block in blocks():
-        *items, rest = (rest + block).split(between)
-        for item in filter(None, items) if between == " " else items:
-            count += 1
-            yield count, [item.strip(' \n"[]')]
-        if len(rest) > BLOCK:
-            raise source.TooLarge(f"{BLOCK:,} characters in one value")
-    if rest := rest.strip(' \n"[]'):
-        yield count + 1, [rest]
+    items = (found[1] for found in re.finditer(f"(?s)(.*?){re.escape(between)}", line))
+    for count, item in enumerate(filter(None, items) if between == " " else items, 1):
+        yield count, [item.strip(' \n"[]')]

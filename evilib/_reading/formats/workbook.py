@@ -4,6 +4,7 @@ import re
 import warnings
 import zipfile
 from collections.abc import Iterable, Iterator, Sequence
+from io import BytesIO
 from itertools import chain, islice
 from typing import IO, Any
 from xml.etree.ElementTree import iterparse
@@ -11,7 +12,7 @@ from xml.etree.ElementTree import iterparse
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from evilib._reading.formats.cells import Merged, Row, as_cell, folded, number
-from evilib._reading.formats.source import ZIP, TooLarge, damage_reported, first_bytes
+from evilib._reading.formats.source import ZIP, TooLarge, damage_reported
 from evilib._reading.notes import Notes, listed, option, quoted
 
 MAX_UNPACKED = 400_000_000
@@ -23,11 +24,11 @@ Spans = dict[tuple[int, int], int]
 
 
 def workbook_rows(
-    file: IO[bytes], notes: Notes, sheet: str | int | None, column: str | int | None
+    data: bytes, notes: Notes, sheet: str | int | None, column: str | int | None
 ) -> Iterator[Row]:
     """The rows of the given sheet, or of the only one that holds data."""
     with damage_reported("workbook"):
-        book = _Book(file)
+        book = _Book(data)
     title = _only_data_sheet(book, column) if sheet is None else _named_sheet(book.titles, sheet)
     if sheet is None and len(book.titles) > 1:
         notes.add(f"Sheet {quoted(title)} was read, of {len(book.titles)} in the workbook.")
@@ -40,17 +41,16 @@ def workbook_rows(
 class _Book:
     """An open workbook, within the limits on size."""
 
-    def __init__(self, file: IO[bytes]) -> None:
-        self._file, self._sparse, self._ods = file, False, None
-        if first_bytes(file, 4) == ZIP:
-            archive = zipfile.ZipFile(file)
+    def __init__(self, data: bytes) -> None:
+        self._data, self._sparse, self._ods = data, False, None
+        if data.startswith(ZIP):
+            archive = zipfile.ZipFile(BytesIO(data))
             if sum(part.file_size for part in archive.infolist()) > MAX_UNPACKED:
                 raise TooLarge(f"{MAX_UNPACKED / 1e6:g} MB for an unpacked workbook")
             parts = [name for name in archive.namelist() if re.search(r"sheets/[^/]*xml$", name)]
             self._sparse = any(_extent(archive.read(name)) > MAX_CELLS for name in parts)
             self._ods = archive if "content.xml" in archive.namelist() else None
-        file.seek(0)
-        self._book = CalamineWorkbook.from_filelike(file)
+        self._book = CalamineWorkbook.from_filelike(BytesIO(data))
         sheets = [s for s in self._book.sheets_metadata if s.typ == SheetTypeEnum.WorkSheet]
         self.titles = [s.name for s in sheets]
         self.visible = {s.name for s in sheets if s.visible == SheetVisibleEnum.Visible}
@@ -82,7 +82,7 @@ class _Book:
         from openpyxl import load_workbook
 
         with warnings.catch_warnings(action="ignore"):  # about styles and the like
-            book = load_workbook(self._file, read_only=True, data_only=True)
+            book = load_workbook(BytesIO(self._data), read_only=True, data_only=True)
         if title not in book:
             raise TooLarge(f"{MAX_CELLS:,} cells for a sheet in strict Open XML")
         book[title].reset_dimensions()  # some programs record too small a size

@@ -26,8 +26,9 @@ from evilib._reading.table.layout import Layout
 from evilib._reading.table.totals import LEFT_OUT
 
 SECOND_HEADER = "Left out as a second row of the header"
+_REPEATED, _RULED = "Left out as a repeated header", "Left out as a ruled line"
 _FOOTER = re.compile(
-    r"(sources?|notes?|quelle|page|generated|exported|end of)\b|[©*]|\(?\d+ (rows|rec)"
+    r"(?:sources?|notes?|quelle|page|generated|exported|end of)\b|[©*]|\(?\d+ (?:rows|rec)"
 )
 _NOT_DATA = re.compile(r"reject|exclud|discard|invalid|summary|statistics|totals|averages|means\b")
 _WORD = re.compile(r"[^\W\d]{4}")
@@ -78,7 +79,7 @@ class Walk:
             if not any(map(number, cells)):
                 return [" ".join(cells)] + [""] * (width - 1)
             remark = re.fullmatch(r"[*#†‡]+|[^\W\d]{4}\D*", extra) and not is_units([extra])
-            in_place = all(kind(c) != "text" for c, k in zip(cells, kinds) if k == "number")  # noqa: B905
+            in_place = all(kind(cells[i]) != "text" for i in self._layout.figures)
             if not (spaced and remark and in_place and kinds[-1] == "number"):
                 raise ValueError(
                     f"line {line} has {len(cells)} cells where the table has {width}; put "
@@ -107,20 +108,21 @@ class Walk:
                         raise self.unreadable(*self._footer, started=True)
                     broken = (broken or gap[at]) and self._is_stranger(line, cells, started)
                 elif what := self._left_out(line, cells, started, gap[at], counted):
-                    self._notes.tally(
-                        what, line, () if "line" in what or "repeat" in what else cells
-                    )
+                    self._notes.tally(what, line, () if what in (_REPEATED, _RULED) else cells)
                     broken = True
                 data[at] = read[at] or not what
                 started = started or data[at]
         return data
 
     def _plainly_missing(self, table: pd.DataFrame, absent: Mask) -> Mask:
-        """A mark such as NA says so, and so does an empty cell on a row that opens with figures."""
-        plain = absent.copy()
-        if absent.any() and not is_typed(table[0]):
-            marked = matches(table[self._index][absent], r"\S")
-            plain[absent] = marked | matches(table[0][absent], r"^\d[-+\d/.,: TZ]*$")
+        """A mark such as NA says so, and so does an empty cell beside figures, but in a footer."""
+        rows, plain = table[absent], absent.copy()
+        beside = np.zeros(len(rows), bool)
+        for i in self._layout.figures:
+            beside |= is_typed(rows[i]) or matches(rows[i], r"^\d[-+\d/.,: TZ]*$")
+        if not is_typed(rows[0]):
+            beside &= ~matches(rows[0], rf"(?i)^\s*(?:{_FOOTER.pattern})")
+        plain[absent] = beside | matches(rows[self._index], r"\S")
         return plain
 
     def _is_stranger(self, line: int, cells: list[str], started: bool) -> bool:
@@ -159,12 +161,13 @@ class Walk:
         remark = opening and (len(filled) == 1 or footer)
         apart = footer or ((gap or self._footer) and not is_botched(cell))
         if texts == self._header and filled:
-            return "Left out as a repeated header"
+            return _REPEATED
         if not started and self._gives_units(cells):
             return "Left out as a row of units"
         if re.fullmatch(r"[-=_`+:| ]{3,}", "".join(texts)) and cell not in self._missing - {""}:
-            return "Left out as a ruled line"
-        if not started and cell not in self._missing and self._is_second_header(cells):
+            return _RULED
+        below_header = not started and cell not in self._missing and any(self._header)
+        if below_header and (self._is_wordy(cells) or is_formats(cells) or is_tickers(cells)):
             return SECOND_HEADER
         if (remark and not footer and has_summary_word(opening)) or (
             counted and has_summary_word(cell)
@@ -189,21 +192,14 @@ class Walk:
             return cell not in self._missing and is_units(cells)
         figures = [folded(cells[i]) for i in self._layout.figures]
         undated = "date" in self._layout.kinds and cell and dashes.issuperset(figures)
-        worded = (
-            "text" in map(kind, figures) and self._is_wordy(cells) and sum(map(bool, cells)) > 1
-        )
-        return bool(is_units(cells) or undated or worded)
+        worded = "text" in map(kind, figures) and sum(map(bool, cells)) > 1
+        return bool(is_units(cells) or undated or (worded and self._is_wordy(cells)))
 
     def _is_wordy(self, cells: list[str]) -> bool:
         """Whether a row has no date or number, where a spoilt row would still have one."""
         figures = [cells[i] for i in self._layout.figures]
         return len(figures) > 1 and not any(
             kind(cell) in ("number", "date") or is_botched(cell) for cell in figures
-        )
-
-    def _is_second_header(self, cells: list[str]) -> bool:
-        return any(self._header) and (
-            self._is_wordy(cells) or is_formats(cells) or is_tickers(cells)
         )
 
     def unreadable(self, line: int, cells: list[str], *, started: bool) -> ValueError:

@@ -65,7 +65,7 @@ def figures(
         found[cells.index.isin(signs.index[signs["flag"].isin(["<", ">"])])] = math.nan
         valid, expected = (found >= 0) & (found % 1 == 0), "a whole number from 0 up"
     if purpose == "limit":
-        # A stored limit has not met the user's marks yet.
+        # These words, and the user's marks, say that there is no limit.
         none = {"inf", "infinity", "unlimited", *style.marks}
         odd = ~absent & (~(found > 0) | bool(style.marks))
         absent[odd] = each(cells[odd], lambda cell: folded(cell) in none, bool)

@@ -23,7 +23,14 @@ def line_range(lines: str | None) -> range | None:
     return wanted
 
 
-def without_blanks(rows: Iterator[Row], notes: Notes) -> Iterator[Row]:
+def table_rows(rows: Iterator[Row], wanted: range | None, notes: Notes) -> Iterator[Row]:
+    """The rows that are not blank, among the wanted lines or else in the main section."""
+    if wanted:
+        return _without_blanks(_within(rows, wanted, notes), notes)
+    return _main_section(_without_blanks(rows, notes), notes)
+
+
+def _without_blanks(rows: Iterator[Row], notes: Notes) -> Iterator[Row]:
     """Pass on the rows that are not blank. Those after the last of them need no note."""
     last = None
     for line, cells in rows:
@@ -37,7 +44,7 @@ def without_blanks(rows: Iterator[Row], notes: Notes) -> Iterator[Row]:
             last = line
 
 
-def within(rows: Iterator[Row], wanted: range, notes: Notes) -> Iterator[Row]:
+def _within(rows: Iterator[Row], wanted: range, notes: Notes) -> Iterator[Row]:
     """The rows that the user chose, as one table whatever headings it has."""
     for line, cells in rows:
         if line >= wanted.stop:
@@ -48,7 +55,7 @@ def within(rows: Iterator[Row], wanted: range, notes: Notes) -> Iterator[Row]:
             yield line, cells
 
 
-def main_section(rows: Iterator[Row], notes: Notes) -> Iterator[Row]:
+def _main_section(rows: Iterator[Row], notes: Notes) -> Iterator[Row]:
     """Where [headings] divide a file, the rows of the section that holds the data."""
     head = list(islice(rows, HEAD))
     shapes: defaultdict[int, Counter[tuple[Kind, ...]]] = defaultdict(Counter)

@@ -295,7 +295,7 @@ def test_size_limits(monkeypatch, limit, content):
         read(content)
 
 
-def test_list_on_one_line_is_joined_across_blocks(monkeypatch):
+def test_a_list_on_one_line_may_be_longer_than_a_line_of_a_table(monkeypatch):
     monkeypatch.setattr(text, "BLOCK", 64)
     values = [i * i / 8 for i in range(200)]
     assert read(", ".join(map(str, values))).values.tolist() == values
