@@ -9,7 +9,7 @@ import pandas as pd
 from evilib._core.checks import Array
 from evilib._reading.formats import quick
 from evilib._reading.formats.cells import CURRENCY, MISSING, Number, Stored, folded, number
-from evilib._reading.formats.columns import TEXT, Mask, each, is_typed, matches
+from evilib._reading.formats.columns import TEXT, Mask, as_text, each, is_typed, matches
 from evilib._reading.formats.units import without_unit
 from evilib._reading.notes import Notes, option, quoted
 
@@ -40,6 +40,8 @@ class Numbers(NamedTuple):
 
 def read_numbers(cells: pd.Series, style: Style, notes: Notes, *, units: bool) -> Numbers:
     """With `units`, a number may have a unit of measure after it."""
+    if cells.dtype.kind == "M":  # a time is no number, and its text will say so
+        cells = as_text(cells)
     if is_typed(cells):
         values, text = cells.to_numpy(float, copy=True), np.zeros(len(cells), bool)
     elif cells.dtype == TEXT:

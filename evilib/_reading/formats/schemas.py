@@ -36,7 +36,8 @@ def _plain(column: pd.Series) -> pd.Series:
         return pd.to_datetime(column, utc=True).dt.tz_localize(None).astype("datetime64[us]")
     holds = pd.api.types.infer_dtype(column)
     if holds in ("integer", "floating", "decimal"):
-        return column.astype("int64" if holds == "integer" and not column.hasnans else float)
+        whole = holds == "integer" and not column.hasnans
+        return column.astype(f"{column.dtype.kind}8" if whole else float)
     return (column if holds == "string" else column.map(as_cell)).astype(TEXT).fillna("")
 
 

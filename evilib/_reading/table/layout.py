@@ -165,7 +165,7 @@ def schema_layout(header: list[str], table: pd.DataFrame, missing: frozenset[str
         usual = _usual([kind(row[i], missing) for row in rows])
         # Beside real measurements, figures that were stored as text are codes.
         usual = "text" if usual == "number" and "f" in types else usual
-        kinds.append("number" if letter in "if" else "date" if letter == "M" else usual)
+        kinds.append("number" if letter in "iuf" else "date" if letter == "M" else usual)
     numeric = (i for i, usual in enumerate(kinds) if usual == "number")
     keys = [i for i in numeric if _is_key(header[i], [row[i] for row in rows])]
     labels = [i for i, usual in enumerate(kinds) if i in keys or usual in ("date", "text")]

@@ -87,6 +87,13 @@ def test_a_bad_cell_in_parquet_names_its_row(cell):
         read(frame)
 
 
+def test_stored_times_and_huge_whole_numbers_do_not_turn_into_other_numbers():
+    frame = pd.DataFrame({"when": DAYS[:2], "x": np.array([2**64 - 1, 3], "uint64")})
+    assert read(frame).values.tolist() == [2.0**64, 3]
+    with pytest.raises(ValueError, match=r"row 1: '2000-01-01.* not a finite number"):
+        read(frame, column="when")
+
+
 def test_groups_limits_and_flags_in_parquet():
     rng = np.random.default_rng(0)
     frame = pd.DataFrame({"site": np.repeat([7, 8], 200), "x": 1 + rng.pareto(2, 400)})
