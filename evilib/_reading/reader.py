@@ -6,6 +6,7 @@ from itertools import chain
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from evilib._core import checks
 from evilib._core.checks import Array
@@ -14,7 +15,7 @@ from evilib._reading.dates.spellings import ORDERS
 from evilib._reading.formats import quick, schemas, workbook
 from evilib._reading.formats.cells import MISSING, folded, number
 from evilib._reading.formats.columns import Mask, as_text, rows_of, table_of
-from evilib._reading.formats.numbers import Numbers, Style, read_numbers
+from evilib._reading.formats.numbers import Style, read_numbers
 from evilib._reading.formats.source import Source, contents
 from evilib._reading.formats.text import text_rows
 from evilib._reading.formats.units import to_one_unit
@@ -61,11 +62,8 @@ def read_records(source: Source, options: Options, *, observations: bool) -> Rec
     given = options.missing
     given = [given] if isinstance(given, str | int | float) else given
     reader = _Reader(options, frozenset(folded(str(mark)) for mark in given), observations)
-    data = contents(source, reader.notes)
-    if options.sheet is not None and not data.startswith(workbook.SIGNATURES):
-        raise ValueError(f"the file is not a workbook, so it has no sheet {options.sheet!r}")
-    read = reader.with_schema if data.startswith(schemas.SIGNATURES) else reader.without_schema
-    records = read(data)
+    records = reader.records(reader.table(contents(source, reader.notes)))
+    pa.default_memory_pool().release_unused()  # or the fit's memory comes on top of the table's
     values = records.values if records.censored is None else records.values[~records.censored]
     doubt = suspect_codes(values, records.notes)
     if doubt and observations and "none" not in reader.style.marks:
@@ -81,32 +79,38 @@ class _Reader:
         self._wanted = sections.line_range(options.lines)
         self.style, self.notes = Style(options.decimal, marks, semicolons=False), Notes()
 
-    def with_schema(self, data: bytes) -> Records:
-        """Every row is a record, so none is left out."""
+    def table(self, data: bytes) -> pd.DataFrame:
+        """The rows below the header."""
+        if (sheet := self._options.sheet) is not None and not data.startswith(workbook.SIGNATURES):
+            raise ValueError(f"the file is not a workbook, so it has no sheet {sheet!r}")
+        self._has_schema = data.startswith(schemas.SIGNATURES)
+        if not self._has_schema:
+            return self._body(data)
         self.notes.unit = "row"
         header, table = schemas.typed_table(data)
         if self._wanted:
             table = table.loc[self._wanted.start : self._wanted.stop - 1]
         self._assign(schema_layout(header, table, MISSING | self.style.marks))
-        numbers = self._numbers(table)
-        for row in rows_of(table[np.isnan(numbers.values) & ~numbers.absent].iloc[:1]):
-            raise self._walk.unreadable(*row, started=False)
-        values = self._values(table, numbers.values, numbers.signs)
-        return self._records(table, values, numbers.signs)
+        return table
 
-    def without_schema(self, data: bytes) -> Records:
-        """Titles, remarks and totals may stand among the data."""
-        table = self._body(data)
-        numbers, counted = self._numbers(table), "counts" in self._used
-        rows = self._walk.data(table, numbers, counted=counted)
-        table = _kept(table, rows)
-        values = self._values(table, numbers.values[rows], numbers.signs)
+    def records(self, table: pd.DataFrame) -> Records:
+        """With a schema every row is a record. Without, remarks and totals may be among them."""
+        units = self._layout.has_units(self._index)
+        numbers = read_numbers(table[self._index], self.style, self.notes, units=units)
+        values, absent, signs = numbers
+        if self._has_schema:
+            for row in rows_of(table[np.isnan(values) & ~absent].iloc[:1]):
+                raise self._walk.unreadable(*row, started=False)
+            return self._records(table, self._values(table, values, signs), signs)
+        counted = "counts" in self._used
+        table = _kept(table, rows := self._walk.data(table, numbers, counted=counted))
+        values = self._values(table, values[rows], signs)
         keep = np.ones(values.size, bool)
         if not counted:  # in a table of counts, the values do not add up to anything
             keep = Totals(table, self._layout, self._index, values, self.notes).kept()
         if self._wanted is None:
             self._walk.refuse_other_tables(table.index, keep)
-        return self._records(_kept(table, keep), values[keep], numbers.signs)
+        return self._records(_kept(table, keep), values[keep], signs)
 
     def _body(self, data: bytes) -> pd.DataFrame:
         """Find the layout from the first rows, and get the table below its header."""
@@ -156,10 +160,6 @@ class _Reader:
             if index in dated:
                 self._dates = dates_beside(taken | {index})
         self._index, self._walk = index, Walk(layout, index, self.style.marks, self.notes)
-
-    def _numbers(self, table: pd.DataFrame) -> Numbers:
-        units = self._layout.has_units(self._index)
-        return read_numbers(table[self._index], self.style, self.notes, units=units)
 
     def _values(self, table: pd.DataFrame, values: Array, signs: pd.DataFrame) -> Array:
         """The values of the rows of data, in one unit, and without those marked as missing."""

@@ -74,11 +74,11 @@ class DateColumn:
         """The dates, under the orders that read most of the rows whose value is `present`."""
         days, *more = (cells for _, cells in self.with_times(table)[self.columns].items())
         if days.dtype.kind == "M" and not more:
-            moments = {order or "dmy": np.array(days, "datetime64[us]").view(np.int64)}
+            moments = {order or "dmy": days.to_numpy("datetime64[us]").view(np.int64)}
         else:
             joined = reduce(lambda a, b: as_text(a) + "\0" + as_text(b), more, days)
             read = each(joined, self._moment_of, (np.int64, len(ORDERS)))
-            moments = {name: times.copy() for name, times in zip(ORDERS, read.T, strict=True)}
+            moments = dict(zip(ORDERS, read.T, strict=True))
         found: dict[str, NDArray[np.int64]] = {}
         fewest = len(table)
         for name, times in moments.items():
@@ -88,7 +88,7 @@ class DateColumn:
             if unread < fewest:
                 found, fewest = {}, int(unread)
             if not any(np.array_equal(times, other) for other in found.values()):
-                found[name] = times
+                found[name] = times.copy()
         readings = {name: spellings.with_centuries(times) for name, times in found.items()}
         if len(readings) > 1 and "ymd" in readings:
             # 31/01/20 as a day in 2031 is believed only if no other reading is in order.

@@ -16,7 +16,7 @@ from evilib._reading.formats.cells import Row, as_cell
 
 TEXT = pd.ArrowDtype(pa.string())
 Mask = NDArray[np.bool_]
-_BATCH = 20_000
+_BATCH = 50_000
 
 
 def table_of(rows: Iterator[Row], width: int, stored: Container[int | None]) -> pd.DataFrame:
@@ -36,11 +36,13 @@ def rows_of(table: pd.DataFrame) -> Iterator[Row]:
 
 
 def each(column: pd.Series, read: Callable[[str], Any], dtype: DTypeLike) -> NDArray[Any]:
-    """What `read` makes of every cell. It sees each distinct one only once."""
-    codes, distinct = pd.factorize(column, use_na_sentinel=False)
-    batches = (distinct[at : at + _BATCH] for at in range(0, len(distinct), _BATCH))
-    cells = (as_cell(value) for batch in batches for value in batch.to_numpy(object))
-    return np.fromiter(map(read, cells), dtype, len(distinct))[codes]
+    """What `read` makes of every cell. It sees a cell that repeats only once in each batch."""
+    found = np.empty(len(column), dtype)
+    for at in range(0, len(column), _BATCH):
+        codes, distinct = pd.factorize(column.iloc[at : at + _BATCH], use_na_sentinel=False)
+        cells = map(as_cell, distinct.to_numpy(object))
+        found[at : at + _BATCH] = np.fromiter(map(read, cells), dtype)[codes]
+    return found
 
 
 def is_typed(column: pd.Series) -> bool:

@@ -42,16 +42,15 @@ def read_numbers(cells: pd.Series, style: Style, notes: Notes, *, units: bool) -
     """With `units`, a number may have a unit of measure after it."""
     if cells.dtype.kind == "M":  # a time is no number, and its text will say so
         cells = as_text(cells)
-    if is_typed(cells):
-        values, text = cells.to_numpy(float, copy=True), np.zeros(len(cells), bool)
-    elif cells.dtype == TEXT:
-        values, text = np.empty(len(cells)), np.ones(len(cells), bool)
+    if cells.dtype == TEXT:
+        values, absent, signs = _Written(cells, style, notes, units).read()
     else:
-        values = np.array([float(c) if type(c) is Stored else math.nan for c in cells])
-        text = np.isnan(values)
-    absent = np.isnan(values)
-    written = _Written(cells[text].astype(TEXT), style, notes, units)
-    values[text], absent[text], signs = written.read()
+        typed = is_typed(cells)
+        stored = cells if typed else [float(c) if type(c) is Stored else math.nan for c in cells]
+        absent = np.isnan(values := np.array(stored, float))
+        text = absent & (not typed)
+        written = _Written(cells[text].astype(TEXT), style, notes, units)
+        values[text], absent[text], signs = written.read()
     values[np.isinf(values)] = math.nan
     return Numbers(values, absent, signs)
 
