@@ -19,7 +19,13 @@ import evilib
 from evilib._reading.formats.cells import kind
 
 ROWS, TURNS = 1_000_000, 9
-HEADINGS = ["input", "file, MB", "time over pandas", "memory, MB", "memory for 4 times the rows"]
+HEADINGS = [
+    "input",
+    "file, MB",
+    "time over pandas",
+    "MB a million rows, from 1 to 3",
+    "from 3 to 9",
+]
 # How each file is written, and how someone who knows its layout would read it.
 INPUTS = {
     "plain column": (
@@ -71,13 +77,12 @@ def apart(job, *arguments):
 
 
 def memory(name, path):
-    """What a million rows add to the peak for a thousand, and how that grows with four million."""
+    """What each further million rows adds to the peak, in small files and in large ones."""
     peaks = []
-    for rows in (1000, 4 * ROWS, ROWS):
-        apart("write", name, path, rows)
+    for millions in (9, 3, 1):
+        apart("write", name, path, millions * ROWS)
         peaks.append(float(apart("peak", path)))
-    base, large, usual = peaks
-    return round(usual - base), round((large - base) / (usual - base), 1)
+    return round((peaks[1] - peaks[2]) / 2), round((peaks[0] - peaks[1]) / 6)
 
 
 def main():
@@ -92,7 +97,7 @@ def main():
     print(table.to_string(index=False))
     table.to_csv(Path(__file__).with_name("results") / "reading.csv", index=False)
     # A peak is measured to about a tenth.
-    if table[HEADINGS[2]].max() > 3 or table[HEADINGS[4]].max() > 4.4:
+    if table[HEADINGS[2]].max() > 3 or (table[HEADINGS[4]] > 1.1 * table[HEADINGS[3]]).any():
         sys.exit("A target was missed.")
 
 

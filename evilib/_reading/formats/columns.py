@@ -23,7 +23,7 @@ def table_of(rows: Iterator[Row], width: int, stored: Container[int | None]) -> 
     """Rows of one width as a table. The columns in `stored` keep their `Stored` numbers."""
     kinds = {i: object if i in stored else TEXT for i in range(width)}
     parts = [pd.DataFrame(index=np.arange(0), columns=range(width)).astype(kinds)]
-    while batch := dict(islice(rows, _BATCH)):
+    while batch := dict(islice(rows, 5000)):
         part = pd.DataFrame(list(batch.values()), list(batch), dtype=object)
         parts.append(part.astype(kinds))
     return pd.concat(parts)

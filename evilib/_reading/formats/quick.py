@@ -34,7 +34,7 @@ def table(data: bytes, delimiter: str, first: int, width: int) -> pd.DataFrame |
     except ValueError:
         return None
     cells = pd.DataFrame({i: pd.array(column, TEXT) for i, column in enumerate(columns)})
-    quoted, blank = b'"' in data, np.ones(len(cells), bool)
+    quoted = b'"' in data
     for i, column in enumerate(columns):
         if pc.max(pc.binary_length(column)).as_py() >= _LONGEST_CELL / width:
             return None
@@ -44,8 +44,11 @@ def table(data: bytes, delimiter: str, first: int, width: int) -> pd.DataFrame |
             return None
         if cells[i].str.startswith(" ").any():
             cells[i] = cells[i].str.lstrip(" ")
-        blank &= (cells[i] < "!").to_numpy(bool) | cells[i].str.startswith("\xa0").to_numpy(bool)
-    if blank.any() or cells[0].str.startswith(("#", "[")).any():
+    # A row may be blank if each of its cells is empty, or opens with some kind of space.
+    blank = cells
+    for i in cells:
+        blank = blank[(blank[i] < "!") | blank[i].str.startswith("\xa0")]
+    if len(blank) or any(s.encode() in data and cells[0].str.startswith(s).any() for s in "#["):
         return None
     return cells.set_axis(pd.RangeIndex(first, first + len(cells)))
 
