@@ -179,6 +179,7 @@ def estimate_file(
 
     records = read_records(source, reading, observations=True)
     _check_transform(records, how)
+    records.check_bounds(how, given.get("tail"))
     per_year = _rate_given(per_year, given, block)
     needs_dates = bool(periods) and per_year is None and "record_years" not in given
     in_years = needs_dates or reading.date is not None or isinstance(block, str)

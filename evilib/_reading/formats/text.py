@@ -14,42 +14,59 @@ from evilib._reading.formats.cells import Row, kind, number
 from evilib._reading.formats.encoding import encoding_of
 from evilib._reading.formats.source import BLOCK
 from evilib._reading.formats.units import without_unit
-from evilib._reading.notes import Notes, option, quoted
+from evilib._reading.notes import RECIPES, Notes, option, quoted
 
 # A comma or a space may be part of a number, so they are tried last.
 _DELIMITERS = "\t;|, "
 ONE_COLUMN = "\x1f"
 _SAMPLE = 300
 _PAIR = r"-?\d+,[\d.]+"
+_DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "none": ONE_COLUMN}
+_OTHER_LAYOUTS = {
+    r'(?i)\s*(\[?\s*\{\s*"|<(\?xml|!doctype|html|table))': (
+        "JSON, XML or HTML, not a table; save it as CSV or .xlsx"
+    ),
+    r"[A-Z]{2}[\w-]{9}\d{6}[A-Z][\w*]{3}([-\d ]{4}\d...){28}": (
+        "in GHCN's .dly layout, with a month of one element, such as PRCP, on each line; "
+        f"choose the element with pandas, {RECIPES}"
+    ),
+}
 
 
 def text_rows(
-    file: IO[bytes],
+    data: bytes,
     notes: Notes,
     encoding: str | None,
     delimiter: str | None,
     decimal: str | None,
     wanted: range | None,
-) -> tuple[Iterator[Row], str]:
-    """The rows of a text file, from the first line that is wanted, and its delimiter."""
-    text = io.TextIOWrapper(file, encoding_of(file, encoding, notes), errors="replace")
+) -> tuple[Iterator[Row], str, bytes]:
+    """The rows from the first line that is wanted, the delimiter, and the text in UTF-8."""
+    delimiter = delimiter and _DELIMITER_NAMES.get(delimiter, delimiter)
+    if delimiter is not None and not re.fullmatch(r'[^\w"\r\n]', str(delimiter)):
+        raise ValueError(
+            f"delimiter must be one sign such as ';', or tab, space or none, not {delimiter!r}"
+        )
+    if (encoding := encoding_of(data, encoding, notes)) != "utf-8":
+        data = data.decode(encoding, "replace").encode(errors="replace")
+    text = io.TextIOWrapper(io.BytesIO(data), "utf-8", errors="replace")
     above = max(wanted.start - 1, 0) if wanted else 0
     head = _after(text, above).read(BLOCK)
     if len(re.findall(r"[\0-\x08\x0e-\x19]", head.rstrip("\0")[:4096])) > len(head[:4096]) / 25 + 1:
         raise ValueError("the file is binary, not text; save it as CSV or .xlsx")
-    if re.match(r'\s*(\[?\s*\{\s*"|<(\?xml|!doctype|html|table))', head, re.IGNORECASE):
-        raise ValueError("the file is JSON, XML or HTML, not a table; save it as CSV or .xlsx")
+    for pattern, what in _OTHER_LAYOUTS.items():
+        if re.match(pattern, head):
+            raise ValueError(f"the file is {what}")
     sample = list(filter(str.strip, islice(io.StringIO(head), len(wanted or head))))
     lines = sample[:_SAMPLE]
     if len(lines) == 1 and not wanted:
         between = delimiter or _list_delimiter(lines[0], decimal)
         notes.unit = "item"
-        return _items(text, between), between
+        return _items(text, between), between, data
     if lines and (declared := re.fullmatch(r'"?sep=(.)"?\n', lines[0])):
         delimiter = delimiter or declared[1]
     delimiter = delimiter or _delimiter(lines, decimal, notes)
-    rows = _rows(_after(text, above), delimiter, above, sample)
-    return rows, delimiter
+    return _rows(_after(text, above), delimiter, above, sample), delimiter, data
 
 
 def _after(text: IO[str], lines: int) -> IO[str]:
@@ -157,19 +174,10 @@ def _list_delimiter(line: str, decimal: str | None) -> str:
 
 
 def _items(text: IO[str], between: str) -> Iterator[Row]:
-    """A list on one line, as rows of one cell. It is read in blocks, as it may be very long."""
-    blocks = partial(iter, partial(text.read, BLOCK), "")
-    text.seek(0)
-    if sum(block.count(between) for block in blocks()) > source.MAX_LINES:
+    """A list on one line, as rows of one cell."""
+    line = _after(text, 0).read().rstrip(' \n"[]').removesuffix(between.strip()) + between
+    if line.count(between) > source.MAX_LINES:
         raise source.TooLarge(f"{source.MAX_LINES:,} values")
-    text.seek(0)
-    count, rest = 0, ""
-    for block in blocks():
-        *items, rest = (rest + block).split(between)
-        for item in filter(None, items) if between == " " else items:
-            count += 1
-            yield count, [item.strip(' \n"[]')]
-        if len(rest) > BLOCK:
-            raise source.TooLarge(f"{BLOCK:,} characters in one value")
-    if rest := rest.strip(' \n"[]'):
-        yield count + 1, [rest]
+    items = (found[1] for found in re.finditer(f"(?s)(.*?){re.escape(between)}", line))
+    for count, item in enumerate(filter(None, items) if between == " " else items, 1):
+        yield count, [item.strip(' \n"[]')]
