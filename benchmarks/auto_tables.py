@@ -21,7 +21,7 @@ def prior():
 
 def _spread(rows):
     return {
-        "mean ratio": f"{gmean(rows.ratio):.2f}",
+        "mean ratio": f"{gmean(rows.ratio.dropna()):.2f}",
         "worst ratio": f"{rows.ratio.max():.2f}",
         "mean coverage": f"{rows.coverage.mean():.0%}",
         "worst coverage": f"{rows.coverage.min():.0%}",
@@ -33,7 +33,10 @@ def _with_worst(ratios):
 
 
 def _quantiles(cells):
-    return cells.query("quantity == 'quantile'")
+    """Where the true quantile is a cap that the textbook fit hits exactly, no ratio exists."""
+    found = cells.query("quantity == 'quantile'")
+    exact = found.query("rule == 'baseline' and error < 0.001").parent
+    return found.assign(ratio=found.ratio.mask(found.parent.isin(exact)))
 
 
 def accuracy(cells):
@@ -129,8 +132,9 @@ def _by_size(rows, text, heading):
 
 
 def each(cells, group):
-    rows = _ours(cells).query("group == @group")
+    rows = _ours(_quantiles(cells)).query("group == @group")
     text = [f"{r.ratio:.2f} / {r.over_truth:.2f} / {r.coverage:.0%}" for r in rows.itertuples()]
+    text = [entry.replace("nan", "–") for entry in text]
     return _by_size(rows, text, "population" if group == "real" else "parent")
 
 
