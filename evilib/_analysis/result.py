@@ -244,7 +244,7 @@ class Estimate:
         return Estimate(self._record, options, self._fit_model)
 
     def backtest(
-        self, probabilities: Iterable[float] | None = None, *, split: float = 0.5
+        self, probabilities: Iterable[float] | float | None = None, *, split: float = 0.5
     ) -> pd.DataFrame:
         """Fit the earlier part of the record, and count the later values that passed its levels.
 
@@ -264,7 +264,8 @@ class Estimate:
         def fitted(record: Record) -> Distribution:
             return Distribution(record, self._fit_model(record, options), self.level)
 
-        chances = None if probabilities is None else {p: self._chance(p) for p in probabilities}
+        asked = [probabilities] if isinstance(probabilities, float) else probabilities
+        chances = None if asked is None else {p: self._chance(p) for p in asked}
         return backtest(self._record, fitted, split, chances, self.level)
 
     def plot(self) -> "Figure":

@@ -193,7 +193,9 @@ def estimate_file(
         try:
             one = series_of(records, rows, how, in_years=in_years)
             if block is not None:
-                one, caution = in_blocks(one, block, given.get("tail", "right"))
+                one, caution = in_blocks(
+                    one, block, given.get("tail", "right"), "historic" in given
+                )
                 whose = "" if group is None else f" For {quoted(group)}:"
                 records.notes.add(f"The extreme of each block ({block}) was taken.")
                 if caution:

@@ -51,12 +51,18 @@ def series_of(records: Records, rows: Rows, how: str, *, in_years: bool) -> Seri
     )
 
 
-def in_blocks(series: Series, block: str | int, tail: str) -> tuple[Series, str]:
+def in_blocks(series: Series, block: str | int, tail: str, historic: bool) -> tuple[Series, str]:
     """The most extreme value of each block, and a note on the blocks that are not whole."""
     if series.counts is not None or series.censored is not None:
         raise ValueError(f"{option('block')} cannot take maxima of counts or of censored values")
     if isinstance(block, str) and series.undated:
         raise ValueError(f"calendar blocks need dates, but {series.undated}")
+    present = series.values.notna().to_numpy()
+    if historic and (calendar := Calendar.of(series.values, present, 0)) and calendar.isolated:
+        raise ValueError(
+            f"the first {calendar.isolated} rows lie years before the rest, and make no whole "
+            f"block; take them out of the file, and give their sizes in {option('historic')}"
+        )
     maxima, caution = maxima_of(series.values, block, tail)
     return series._replace(values=maxima), caution
 

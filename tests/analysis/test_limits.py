@@ -157,3 +157,12 @@ def test_a_truncated_tail_has_its_index_end_point_and_mean():
     assert covers(fit.expected_shortfall(0.99), law.expect(lb=law.isf(0.01), conditional=True))
     whole = evilib.estimate(x, "truncated_hill", k=2000)
     assert "truncation" in whole.warnings
+
+
+@pytest.mark.parametrize("method", ["auto", "hill", "gpd_ml"])
+def test_values_that_were_marked_but_never_capped(method):
+    x = 20 * evilib.parents.Pareto(0.5).sample(5000, rng=1)
+    fit = evilib.estimate(x, method, censored=x >= 100)
+    capped = evilib.estimate(np.minimum(x, x[x >= 100].min()), method, censored=x >= 100)
+    assert fit.quantile(0.999).value == capped.quantile(0.999).value
+    assert f"The {np.sum(x >= 100)} largest" in fit.warnings["cap"]

@@ -180,6 +180,9 @@ def test_returns_span_holidays_but_not_real_gaps():
     assert_allclose(series(as_file(suspended)), returns(suspended))
     river = holidays.set_axis(pd.date_range("2020", periods=80, name="date"))
     assert_allclose(series(as_file(river)), returns(river))
+    thin = PRICES.set_axis(DAYS[0] + pd.to_timedelta(np.cumsum(np.resize([1, 3, 2], 80)), "D"))
+    halted = thin.set_axis(thin.index[:40].append(thin.index[40:] + pd.Timedelta(weeks=9)))
+    assert np.isnan(series(as_file(halted.rename_axis("date")))).tolist().index(True) == 39
     years_later = PRICES.set_axis(DAYS[:40].append(DAYS[40:] + pd.Timedelta(weeks=100)))
     assert_allclose(series(as_file(years_later)), returns(PRICES).mask(np.arange(79) == 39))
 

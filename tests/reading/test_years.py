@@ -69,6 +69,7 @@ def test_floods_from_before_the_gauge_are_noticed_and_can_be_used():
         ({"historic": [130, 10_000, 12_000]}, "in one place only"),
         ({"per_year": 1, "record_years": 45}, "settles the number"),
         ({"block": "year", "date": "none"}, "calendar blocks need dates"),
+        ({"block": "year", "historic": [130, 10_000]}, "make no whole block"),
         ({"block": "year", "limit": 5000}, "censored"),
     ],
 )

@@ -49,7 +49,7 @@ def checked_history(given: Any) -> History:
         History(
             checks.whole("the historic years", years),
             checks.real("the historic threshold", given["threshold"]),
-            None if floods is None else tuple(checks.finite(floods).tolist()),
+            None if floods is None else tuple(checks.finite(np.atleast_1d(floods)).tolist()),
             checks.whole("the unmeasured floods", given.get("unmeasured", 0), least=0),
         )
     )
@@ -87,8 +87,11 @@ def separated(record: Record, history: History) -> tuple[Record, History]:
             f"the data hold {record.early} floods from before the gauge, and historic lists its "
             "own; give them in one place only"
         )
-    floods = tuple(record.data[: record.early].tolist())
-    return record.part(slice(record.early, None)), _consistent(history._replace(floods=floods))
+    early = record.data[: record.early]
+    measured = early if record.flags is None else early[~record.flags[: record.early]]
+    unmeasured = history.unmeasured + early.size - measured.size
+    history = history._replace(floods=tuple(measured.tolist()), unmeasured=unmeasured)
+    return record.part(slice(record.early, None)), _consistent(history)
 
 
 class MaximaWithHistory(Likelihood):

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from evilib._analysis.record.calendar import Calendar
 from evilib._analysis.record.dates import as_series, dates_of, time_order
+from evilib._analysis.record.schedule import YEAR, in_days
 from evilib._core import checks
 
 _NAMES = {
@@ -87,25 +88,39 @@ def maxima_of(
     if not checks.finite(values.fillna(0)).size:
         raise ValueError("the series is empty")
     cut = _by_dates if isinstance(block, str) else _by_count
-    keys, share, starts, blocks_a_year = cut(series, values.notna().to_numpy(), block)
-    groups = values.groupby(keys)
+    blocks = cut(series, values.notna().to_numpy(), block)
+    groups, share = values.groupby(blocks.keys), blocks.share
     found = (groups.max() if largest else groups.min()).reindex(share.index)
-    share = share.where(found.notna() | share.isna(), 0)
+    quiet = found.isna() & (share >= least) & blocks.of_events
+    share = share.where(found.notna() | share.isna() | quiet, 0)
     kept = found.notna() & ~(share < least)
+    if found.isna().all():
+        raise ValueError(f"no value lies in a block ({block})")
     if not kept.any():
         raise ValueError(
-            f"no block is at least {least:.0%} observed; use shorter blocks, or lower `least`"
+            f"no block is at least {least:.0%} observed; use shorter blocks, or lower `least` in "
+            "evilib.block_maxima"
         )
-    maxima = found.set_axis(starts.rename("block"))[kept.to_numpy()]
-    maxima.name, maxima.attrs["blocks_a_year"] = getattr(series, "name", None), blocks_a_year
-    return maxima, _caution(share[~kept].dropna(), share[kept & (share < 1)], least)
+    maxima = found.set_axis(blocks.starts.rename("block"))[kept.to_numpy()]
+    maxima.name = getattr(series, "name", None)
+    # A block without an event has no maximum, but its time counts.
+    per_year = blocks.per_year and float(blocks.per_year * kept.sum() / (kept | quiet).sum())
+    maxima.attrs["blocks"] = {"tail": tail, "count": maxima.size, "per_year": per_year}
+    cautions = [_caution(share[~kept & ~quiet].dropna(), share[kept & (share < 1)], least)]
+    if quiet.any():
+        cautions.append(
+            f"Blocks without an event: {quiet.sum():,}. Levels in years allow for them."
+        )
+    return maxima, " ".join(filter(None, [*cautions, blocks.doubt]))
 
 
 class _Blocks(NamedTuple):
     keys: Any  # the block of each value
     share: pd.Series  # how much of each block was observed; NaN if the record is closed then
     starts: pd.Index
-    per_year: float | None  # if their own dates will not tell
+    per_year: float | None  # if their own dates may not tell
+    of_events: bool = False
+    doubt: str = ""
 
 
 def _by_count(series: Any, present: NDArray[np.bool_], length: Any) -> _Blocks:
@@ -140,7 +155,17 @@ def _by_dates(series: Any, present: NDArray[np.bool_], block: Any) -> _Blocks:
         raise ValueError(f"no date lies in the months {block}")
     calendar = Calendar(dates, present, int(present.sum()))
     share = pd.Series(calendar.share_observed(begins, ends), every)
-    return _Blocks(keys, share, begins, 1.0 if period.startswith("Y") else None)
+    per_year = 1.0 if period.startswith("Y") else None
+    if calendar.is_regular or calendar.is_annual:
+        return _Blocks(keys, share, begins, per_year)
+    doubt = ""
+    if calendar.other_rate is not None:
+        doubt = (
+            "The values were taken for events. If the times without one went unrecorded instead, "
+            "the blocks are not whole."
+        )
+    per_year = per_year or YEAR / np.mean(in_days(ends) - in_days(begins))
+    return _Blocks(keys, share, begins, per_year, of_events=True, doubt=doubt)
 
 
 def period_named(block: str) -> tuple[str, int | None]:

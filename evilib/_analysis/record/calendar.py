@@ -12,7 +12,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from evilib._analysis.record.dates import dates_of, time_order
-from evilib._analysis.record.schedule import YEAR, Schedule, in_days
+from evilib._analysis.record.schedule import LONGEST_HOLIDAY, YEAR, Schedule, in_days
 from evilib._core.checks import Array
 
 _PLAINLY_EVEN = 0.8  # the share of the steps that are alike
@@ -131,9 +131,13 @@ class Calendar:
         return self._as_regular if self.is_regular else self._as_events
 
     @property
+    def _long_wait(self) -> float:
+        return _LONG_WAIT * self._span / self._moments.size
+
+    @property
     def _silence(self) -> float:
         """A wait between events that is too long for chance, and for a quiet season."""
-        return max(_LONG_WAIT * self._span / self._moments.size, min(YEAR, self._span / 6))
+        return max(self._long_wait, min(YEAR, self._span / 6))
 
     @cached_property
     def other_rate(self) -> tuple[Rate, str] | None:
@@ -162,7 +166,9 @@ class Calendar:
         """In days. Two values that lie further apart than this are not neighbours."""
         if self.is_annual:
             return 2 * YEAR - 1
-        return self.schedule.longest_step if self.is_regular else self._silence
+        return (
+            self.schedule.longest_step if self.is_regular else max(self._long_wait, LONGEST_HOLIDAY)
+        )
 
     def share_observed(self, begins: pd.DatetimeIndex, ends: pd.DatetimeIndex) -> Array:
         """Of each of these periods, which are in order; NaN for one that is never observed."""
@@ -182,5 +188,7 @@ class Calendar:
         if self.dates.hasnans:
             return 0
         waits = np.diff(in_days(self.dates))
-        long = waits[: min(10, waits.size // 3)] > max(_ISOLATED, 4 * np.median(waits))
-        return int(np.flatnonzero(long)[-1]) + 1 if long.any() else 0
+        usual = np.median(waits)
+        counts = np.flatnonzero(waits[: waits.size // 2] > max(_ISOLATED, 4 * usual)) + 1
+        # A stretch of ordinary years before a gap is part of the record.
+        return int(max((c for c in counts if np.median(waits[:c]) > 2 * usual), default=0))

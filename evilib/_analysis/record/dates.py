@@ -38,11 +38,11 @@ def dates_of(x: Any) -> pd.DatetimeIndex | None:
         return pd.to_datetime(index, utc=True)
     if hasattr(index, "calendar"):
         return _of_a_model(index)
-    return _starts_of(np.asarray(index), "Y") if _are_years(index) else None
+    return _starts_of(np.asarray(index, np.int64), "Y") if _are_years(index) else None
 
 
 def _are_years(index: pd.Index) -> bool:
-    if index.dtype.kind not in "iu":
+    if index.dtype.kind not in "iuf" or np.any(index % 1):
         return False
     named = re.search(r"(?i)\b(year|yr|wy)\b", str(index.name).replace("_", " "))
     first, last = (1, 9999) if named else _USUAL_YEARS

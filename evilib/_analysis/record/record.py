@@ -22,6 +22,7 @@ from evilib._estimators.censoring import Flags, checked_flags, in_descending_ord
 # A table of counts is written out, value by value, only this far from the top.
 MOST_EXPANDED = 1_000_000
 _LARGEST_TOTAL = 2**53
+_MOST_LIMITS = 15
 # What NetCDF, climate models and 32-bit rasters write where a value is missing.
 _FILL_VALUES = (9.96921e36, 1e20, 1e30, 1e36, 3.4028235e38)
 
@@ -61,6 +62,8 @@ class Record:
         self.n = values.size if self.counts is None else int(self.counts.sum())
         _check_variety(values, self.n)
         _check_fill_values(values)
+        self.flags = None if censored is None else checked_flags(censored, x)[self.present]
+        values, self.uncapped = _held_at_their_limit(values, self.flags)
         # A copy, since the caller may change x before a warning is asked for.
         self.data = data = self.sign * values
         if self.counts is None:
@@ -71,22 +74,22 @@ class Record:
             self.rows, self.row_counts = data[order], self.counts[order]
             reached = np.minimum(np.cumsum(self.row_counts), MOST_EXPANDED)
             self.ordered = np.repeat(self.rows, np.diff(reached, prepend=0))
-        self._flags = None if censored is None else checked_flags(censored, x)[self.present]
-        self.censoring = None if self._flags is None else self._censoring(self._flags)
+        self.censoring = None if self.flags is None else self._censoring(self.flags)
         self.calendar = Calendar.of(x, self.present, self.n)
         if self.calendar and self.counts is None:
             self.data = data[self.calendar.order]
-            self._flags = None if self._flags is None else self._flags[self.calendar.order]
+            self.flags = None if self.flags is None else self.flags[self.calendar.order]
         series = self.data if self.counts is None else None
         self.dependence = Dependence(series, self.ordered, dependence, self.calendar is not None)
-        marks = x.attrs if isinstance(x, pd.Series) else {}
-        self.from_blocks = "blocks_a_year" in marks  # `block_maxima` leaves this mark
+        # `block_maxima` leaves this mark, which pandas hands on to whatever is made from them.
+        blocks = x.attrs.get("blocks", {}) if isinstance(x, pd.Series) else {}
+        self.block_tail: str | None = blocks.get("tail")
         self.given_rate: Rate | None = None
         if years is not None:
             years = checks.real("record_years", years, above=0)
             self.given_rate = counted(self.n, years, "values", ", as given")
-        elif marks.get("blocks_a_year"):
-            self.given_rate = counted(self.n, self.n / marks["blocks_a_year"], "block maxima")
+        elif blocks.get("per_year") and blocks["count"] == self.n:
+            self.given_rate = counted(self.n, self.n / blocks["per_year"], "block maxima")
 
     @property
     def rate(self) -> Rate:
@@ -111,7 +114,7 @@ class Record:
     def early(self) -> int:
         """How many values come from long before the rest, and were noted for their size."""
         count = self.calendar.isolated if self.calendar and self.counts is None else 0
-        return count if count and self.data[:count].min() > np.median(self.data) else 0
+        return count if count and np.median(self.data[:count]) > np.median(self.data) else 0
 
     def _censoring(self, flags: Flags) -> Censoring | None:
         if not flags.any():
@@ -201,7 +204,7 @@ class Record:
             tail="right" if self.sign > 0 else "left",
             nan_policy="raise",
             counts=None if self.counts is None else self.counts[rows],
-            censored=None if self._flags is None else self._flags[rows],
+            censored=None if self.flags is None else self.flags[rows],
             dependence=self.dependence.asked,
         )
 
@@ -259,6 +262,20 @@ def _checked_counts(counts: ArrayLike, x: ArrayLike, size: int) -> NDArray[np.in
     if times.sum() > _LARGEST_TOTAL:
         raise ValueError(f"the counts add up to {times.sum():g}, more than {_LARGEST_TOTAL:.0e}")
     return times.astype(np.int64)
+
+
+def _held_at_their_limit(values: Array, flags: Flags | None) -> tuple[Array, int]:
+    """Many sizes at the top that are all censored were marked for their size, but never capped.
+
+    Taken as limits, they would show a tail that never thins out. That each real value is beyond the
+    least of them holds either way. The count is of the values that were lowered to it.
+    """
+    if flags is None or flags.all():
+        return values, 0
+    top = values[flags & (values > values[~flags].max())]
+    if np.unique(top).size < _MOST_LIMITS:
+        return values, 0
+    return np.minimum(values, top.min()), top.size
 
 
 def _check_missing(absent: NDArray[np.bool_], missing: int, nan_policy: str) -> None:

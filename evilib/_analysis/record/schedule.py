@@ -12,7 +12,7 @@ from evilib._core.checks import Array
 
 YEAR = 365.25
 # From the last value before the longest holidays, those of East Asia, to the first one after.
-_LONGEST_HOLIDAY = 11.0
+LONGEST_HOLIDAY = 11.0
 # Months differ in length by a tenth.
 _ALIKE = 0.15
 # As a share of its cycle: an hour, or two weeks. A shorter stretch may stay bare by chance.
@@ -36,7 +36,7 @@ class Schedule:
             self.step < 1.5 and np.ptp(moments) >= 14 and min(weekdays) < max(weekdays) / 20
         )
         """Whether it is closed on some day of every week, and so on holidays too."""
-        self.longest_step = _LONGEST_HOLIDAY if self.rests else 1.5 * self.step
+        self.longest_step = LONGEST_HOLIDAY if self.rests else 1.5 * self.step
 
         # A season's ends wander through the year, with leap years and with the days of the week.
         self._wander = 2 + min(self.step, 7)

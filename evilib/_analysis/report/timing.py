@@ -36,7 +36,12 @@ def historic(record: Record) -> str | None:
 
 
 def blocks(record: Record, model: Model) -> str | None:
-    if model.has_threshold or record.from_blocks or (record.per_year or 0) <= _MOST_BLOCKS:
+    if record.block_tail not in (None, "right" if record.sign > 0 else "left"):
+        return (
+            f"The blocks' extremes were taken for the {record.block_tail} tail, but the fit is of "
+            f"the other. Pass tail={record.block_tail!r} here too."
+        )
+    if model.has_threshold or record.block_tail or (record.per_year or 0) <= _MOST_BLOCKS:
         return None
     return (
         f"{model.label} is for block maxima, but with {record.per_year:,.5g} values a year these "

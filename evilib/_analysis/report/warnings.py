@@ -34,7 +34,7 @@ def reasons_for_distrust(fit: Assessment) -> dict[str, str]:
         "light": light(model, rival) if rival else None,
         "few": few(fit),
         "ties": ties(_exact(record), model, reference.slopes.pile if reference else 0),
-        "cap": cap(fit, reference) if reference else None,
+        "cap": uncapped(record) or (cap(fit, reference) if reference else None),
         "outlier": outlier(record, reference) if reference and complete else None,
         "shift": shift(model, rival) if rival and complete else None,
         "clusters": clusters(fit),
@@ -131,6 +131,16 @@ def cap(fit: Assessment, reference: Automatic) -> str | None:
     return (
         f"About {crowd[1] - crowd[0] + 1:,} values crowd between {low:g} and {high:g}, which looks "
         f"like a cap or a timeout with jitter. The answers then describe the cap. {remedy}."
+    )
+
+
+def uncapped(record: Record) -> str | None:
+    if not record.uncapped:
+        return None
+    return (
+        f"The {record.uncapped:,} largest values are all marked as censored, yet they differ. They "
+        f"were taken to say only that the real ones pass {record.ordered[0]:g}. If they are the "
+        "real values, do not mark them."
     )
 
 

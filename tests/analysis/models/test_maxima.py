@@ -87,3 +87,13 @@ def test_its_limits_are_where_the_profile_likelihood_falls_to_the_cutoff(thresho
 def test_bad_input_names_its_cause(method, options, cause):
     with pytest.raises(ValueError, match=cause):
         evilib.estimate(GAUGED, method, **options)
+
+
+def test_early_floods_are_found_among_the_dated_values():
+    early = pd.Series([90.0, 20, 95, 80], [1820, 1840, 1870, 1900])
+    assert "20 in 1840" in evilib.estimate(pd.concat([early, GAUGED]), "gev").warnings["historic"]
+    assert not evilib.estimate(MAXIMA["macon"].drop(range(1922, 1930)), "gev").warnings
+    series, known = pd.concat([early.drop(1840), GAUGED]), {"years": 120, "threshold": 80}
+    fit = evilib.estimate(series, "gev", censored=series.index == 1900, historic=known)
+    listed = evilib.estimate(GAUGED, "gev", historic=known | {"floods": [90, 95], "unmeasured": 1})
+    assert fit.xi == listed.xi

@@ -45,7 +45,7 @@ SUMMER = (SHORT.index >= "1922-06-01") & (SHORT.index < "1922-09-01")
         (SHORT[(SHORT.index.year != 1923) | (SHORT.index.day % 3 > 0)], 1923),
         (SHORT[(SHORT.index.day_of_week < 5) & ~SUMMER], 1922),
         (SHORT[~SUMMER].resample("MS").max().dropna(), 1922),
-        (SHORT[(SHORT > 10) & (SHORT.index.year != 1922)], 1922),
+        (SHORT[SHORT > 10]["1920-09":], 1920),
     ],
 )
 def test_an_incomplete_year_is_left_out_and_named(series, year):
@@ -105,7 +105,21 @@ def test_the_months_of_a_closed_season_are_not_missed():
 
 def test_the_quiet_spells_between_events_are_observed():
     assert len(block_maxima(SHORT[(SHORT > 10) & ~SUMMER])) == 5
-    assert len(block_maxima(SHORT.where(SHORT > 20))) == 5
+    with pytest.warns(IncompleteBlockWarning, match="^The values were taken for events"):
+        assert len(block_maxima(SHORT.where(SHORT > 20))) == 5
+
+
+@pytest.mark.parametrize("block", ["year", "Dec-Feb", "month"])
+def test_a_block_without_an_event_still_counts_as_time(block):
+    with pytest.warns(IncompleteBlockWarning, match="^Blocks without an event"):
+        maxima = block_maxima(RAIN[RAIN > 38], block)
+    assert evilib.estimate(maxima, "hill").per_year == pytest.approx(maxima.size / 48, rel=0.05)
+
+
+def test_what_is_made_from_maxima_does_not_inherit_their_rate():
+    maxima = block_maxima(RAIN[:"1953"])
+    assert evilib.estimate(maxima.resample("2YS").max()).per_year == pytest.approx(0.5, rel=0.01)
+    assert "right tail" in evilib.estimate(maxima, "gev", tail="left").warnings["blocks"]
 
 
 def test_blocks_of_a_given_length_keep_the_rate_of_the_dates():
