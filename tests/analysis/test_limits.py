@@ -166,3 +166,15 @@ def test_values_that_were_marked_but_never_capped(method):
     capped = evilib.estimate(np.minimum(x, x[x >= 100].min()), method, censored=x >= 100)
     assert fit.quantile(0.999).value == capped.quantile(0.999).value
     assert f"The {np.sum(x >= 100)} largest" in fit.warnings["cap"]
+
+
+def test_no_curve_starts_from_a_top_that_scattered_limits_have_hidden():
+    parent, truth = evilib.parents.Pareto(0.5), 20_000**0.5
+    real, limits = (parent.sample((15, 2000), rng=seed) for seed in (1, 2))
+    fits = [
+        evilib.estimate(np.minimum(x, c), censored=x > c)
+        for x, c in zip(real, 1.4 * limits, strict=True)
+    ]
+    assert (
+        sum(low < truth < high for low, high in (fit.return_level(20_000).ci for fit in fits)) >= 14
+    )

@@ -54,18 +54,19 @@ class QuantileCurves(NamedTuple):
 
 
 def integrate(
-    slopes: Slopes, draws: Draws, deepest: int, n: int, origin: float, ratio: float
+    slopes: Slopes, draws: Draws, starts: tuple[int, int], n: int, origin: float, ratio: float
 ) -> QuantileCurves:
-    """Each curve starts from a value of its own, with at most `deepest` others before it.
+    """Each curve starts from a value of its own, whose rank lies between the two `starts`.
 
     Clusters make a count's variance `ratio` times that in an independent sample.
     """
+    highest, deepest = starts
     log_depth = np.log((deepest + 0.5) / slopes.m) - (_KNOTS[1:] + _KNOTS[:-1]) / 2
     xi = draws.curves.xi
     rise = np.zeros((xi.size, _KNOTS.size))
     rise[:, 1:] = np.cumsum(np.exp(draws.log_slope(log_depth)) * np.diff(_KNOTS), axis=1)
 
-    ladder = _Ladder(slopes, deepest)
+    ladder = _Ladder(slopes, highest, deepest)
     lots = evenly_spread(xi.size, 7)
     rung = np.where(
         xi > 0, ladder.nearest(_HEAVY_START * (1 / lots - 1)), ladder.by_precision(rise, lots)
@@ -83,13 +84,9 @@ def integrate(
 
 
 class _Ladder:
-    """The largest value, the second, the fourth and so on, down to the deepest start.
+    """The value of rank `top`, then those 1, 3, 7, … places below it, down to the deepest start."""
 
-    Of values that are held at a cap, only the last stands where it really belongs.
-    """
-
-    def __init__(self, slopes: Slopes, deepest: int) -> None:
-        top = max(slopes.first - 1, 0)
+    def __init__(self, slopes: Slopes, top: int, deepest: int) -> None:
         doubling = top + 2 ** np.arange((deepest - top).bit_length()) - 1
         self.ranks: Ranks = np.append(doubling[doubling < 0.75 * deepest], deepest)
         if self.ranks[0] != top:

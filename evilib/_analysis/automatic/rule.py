@@ -35,6 +35,8 @@ _WIDENING = 1.1
 # The rule cannot tell a ξ this near to zero from zero.
 _NEAR_ZERO = 0.02
 _DEEPEST_START = 2000
+# No curve starts where censoring inflates a count's variance this much more than at the deepest.
+_TOO_CENSORED = 1.5
 
 
 def natural_origin(record: Record, q: float | None = None) -> float:
@@ -142,9 +144,22 @@ class Automatic(Model):
         return max(min(slopes.real_rank(self.k), slopes.m // 3, _DEEPEST_START), slopes.first + 1)
 
     @cached_property
+    def _highest_start(self) -> int:
+        """The first rank at which a value stands about where it really belongs.
+
+        That is the last of those held at a cap. With scattered limits it lies lower still.
+        """
+        record, deepest, rank = self.record, self._deepest_start, max(self.slopes.first - 1, 0)
+        most = _TOO_CENSORED * record.censoring_ratio(record.rank_of(deepest))
+        while rank < deepest and record.censoring_ratio(record.rank_of(rank + 1)) > most:
+            rank = 2 * rank + 1
+        return min(rank, deepest)
+
+    @cached_property
     def _count_ratio(self) -> float:
         return self.record.count_ratio(self._deepest_start)
 
     def _quantile_curves(self, draws: Draws) -> QuantileCurves:
         ratio = self.record.dependence.ratio()
-        return integrate(self.slopes, draws, self._deepest_start, self.record.n, self.origin, ratio)
+        starts = self._highest_start, self._deepest_start
+        return integrate(self.slopes, draws, starts, self.record.n, self.origin, ratio)
