@@ -16,7 +16,8 @@ def series(monkeypatch):
 
 def assert_stored(part, live):
     keys = [name for name, value in live.items() if isinstance(value, str)]
-    stored = benchmark(f"series-{part}").set_index(keys).loc[tuple(live[key] for key in keys)]
+    table = benchmark(f"series-{part}")
+    stored = table[table[keys].eq([live[key] for key in keys]).all(axis=1)].set_index(keys).iloc[0]
     assert stored.to_dict() == pytest.approx({name: live[name] for name in stored.index}, rel=0.002)
 
 

@@ -3,7 +3,7 @@ import pytest
 from scipy import optimize, stats
 
 import evilib
-from evilib.parents import EV, GP, LogNormal, Pareto
+from evilib.parents import EV, GP, Frechet, LogNormal, Pareto
 
 LOSSES = evilib.datasets.load("danish")
 
@@ -35,7 +35,6 @@ def test_inside_the_data_it_is_an_order_statistic():
     [
         ("gpd_ml", GP(0.2), stats.genpareto(0.2), 300),
         ("gev", EV(0.1), stats.genextreme(-0.1), 50),
-        ("auto", LogNormal(1), stats.lognorm(1), 200),
     ],
 )
 def test_it_is_passed_about_as_often_as_it_says_and_the_estimate_more_often(method, parent, law, n):
@@ -43,6 +42,16 @@ def test_it_is_passed_about_as_often_as_it_says_and_the_estimate_more_often(meth
     levels = [fit.return_level(10 * n) for fit in fits]
     assert 10 * n * law.sf([level.value for level in levels]).mean() > 1.7
     assert 0.5 < 10 * n * np.nanmean(law.sf([level.predictive for level in levels])) < 1.6
+
+
+def test_the_rule_errs_on_opposite_sides_for_the_two_kinds_of_tail():
+    """It allows for both kinds, so it is right on average over them, and not for each."""
+    passed = []
+    for parent, law in ((LogNormal(1), stats.lognorm(1)), (Frechet(0.5), stats.invweibull(2))):
+        levels = [evilib.estimate(x).return_level(2000) for x in parent.sample((80, 200), rng=1)]
+        passed.append(2000 * law.sf([(q.value, q.predictive) for q in levels]).mean(axis=0))
+    estimate, predictive = np.transpose(passed)
+    assert predictive[0] < 1 < predictive[1] and 0.7 < predictive.mean() < 1.4 < estimate.min()
 
 
 def test_only_levels_have_one():
