@@ -78,7 +78,8 @@ def estimate(
         For "gev" on yearly maxima, what is known of the time before the record: for how many
         "years" every flood above a "threshold" would have been noted, and the sizes of those
         "floods". "unmeasured" counts any of unknown size. Without "floods", they are the values
-        of `x` that are dated long before the rest. The list [years, threshold, *floods] also does.
+        of `x` that are dated long before the rest. A list of the years, the threshold and any
+        floods also does.
     counts
         How often each value occurred, for a table of values and counts.
     censored
