@@ -42,6 +42,11 @@ class Model:
         return self
 
     @cached_property
+    def _cluster_ratio(self) -> float:
+        """By what clusters multiply the variance of an estimate from the top k."""
+        return self.record.dependence.ratio(self.k)
+
+    @cached_property
     def ci(self) -> tuple[float, float]:
         """The interval for ξ."""
         raise NotImplementedError

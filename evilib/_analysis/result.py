@@ -89,7 +89,7 @@ class Estimate:
         self._assessment = Assessment(self._distribution, options.level)
         self.method, self.level, self.n = model.name, options.level, record.n
         self.assume = options.assume
-        self.tail = "right" if record.sign > 0 else "left"
+        self.tail = record.tail
         self.xi, self.alpha, self.k = model.xi, tail_index(model.xi), int(model.k)
         self.threshold = self._distribution.threshold
 

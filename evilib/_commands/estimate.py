@@ -13,12 +13,11 @@ from evilib._analysis.quantity import WHICH_LEVEL
 from evilib._choice.rules import RULES
 from evilib._commands import estimate_text
 from evilib._reading.dates.spellings import ORDERS
-from evilib._reading.file_estimate import FileEstimate, estimate_file
+from evilib._reading.file_estimate import LEVELS, FileEstimate, estimate_file
 from evilib._reading.transform import TRANSFORMS
 
 SUMMARY = "estimate the tail of one column of a file"
 FORMAT_VERSION = 1
-_LEVELS = ("quantile", "return level")
 # Every other option goes to `estimate_file` under its own name.
 _NOT_PASSED_ON = ("command", "action", "file", "json")
 
@@ -136,7 +135,7 @@ def _fit_record(result: FileEstimate, group: str | None, rows: list[Any]) -> dic
         return [
             dict(zip(asked, map(_finite, row.at if len(asked) > 1 else [row.at]), strict=True))
             | _estimated(row.value, (row.low, row.high))
-            | ({"predictive": _finite(row.predictive)} if quantity in _LEVELS else {})
+            | ({"predictive": _finite(row.predictive)} if quantity in LEVELS else {})
             | {"note": row.note or None}
             for row in rows
             if row.quantity == quantity

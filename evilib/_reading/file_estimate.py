@@ -23,6 +23,7 @@ from evilib._reading.records import Records
 from evilib._reading.series import in_blocks, series_of
 from evilib._reading.transform import CHANGES, transform_name
 
+LEVELS = ("quantile", "return level")  # the answers that have a predictive level
 _SHARED = ("tail", "level", "dependence", "lower", "q", "record_years")
 _COLUMNS = ["group", "quantity", "at", "value", "low", "high", "note", "predictive"]
 
@@ -85,7 +86,7 @@ class FileEstimate:
         for row, planned in zip(self.answers.itertuples(), self.predictive, strict=True):
             asked, ci = question(row.quantity, row.at), (row.low, row.high)
             rows[row.group][asked] = "–" if math.isnan(row.value) else with_interval(row.value, ci)
-            if predictive and row.quantity in ("quantile", "return level"):
+            if predictive and row.quantity in LEVELS:
                 rows[row.group][f"{asked}, predictive"] = number(planned, digits_for(row.value, ci))
         for group, fit in self.fits.items():
             rows[group]["warnings"] = ", ".join(fit.warnings) or "none"

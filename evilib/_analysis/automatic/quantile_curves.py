@@ -88,9 +88,7 @@ class _Ladder:
 
     def __init__(self, slopes: Slopes, top: int, deepest: int) -> None:
         doubling = top + 2 ** np.arange((deepest - top).bit_length()) - 1
-        self.ranks: Ranks = np.append(doubling[doubling < 0.75 * deepest], deepest)
-        if self.ranks[0] != top:
-            self.ranks = np.append(top, self.ranks)
+        self.ranks: Ranks = np.union1d(doubling[doubling < 0.75 * deepest], [top, deepest])
         self.counts = self.ranks.astype(float) + 0.5
         self._heights = np.log(slopes.at(self.ranks))
         self._places = np.log(self.counts[-1] / self.counts)

@@ -42,10 +42,6 @@ class _Profiled(Model):
         return self._likelihood.fit_at(self._peak)
 
     @cached_property
-    def _cluster_ratio(self) -> float:
-        return self.record.dependence.ratio(self.k)
-
-    @cached_property
     def _region(self) -> ConfidenceRegion:
         # Clusters inflate a deviance as they do a variance.
         cutoff = chdtri(1, 1 - self._level) * self._cluster_ratio

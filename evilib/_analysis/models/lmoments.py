@@ -9,6 +9,7 @@ import numpy as np
 from scipy.special import exprel, gammaln
 
 from evilib._analysis.model import Model, check_maxima
+from evilib._analysis.models.profile_likelihood import Fits
 from evilib._analysis.record.record import Record
 from evilib._analysis.tail import Answer, TailOfCurves, draws_needed, outside_share, percentiles
 from evilib._core.checks import Array
@@ -24,8 +25,8 @@ class ExtremeValueLaws:
     scale: Array
 
     def level(self, chance: Array) -> Array:
-        gumbel = -np.log(-np.log1p(-np.minimum(chance, 1 - 1e-15)))
-        return self.location[:, None] + self.scale[:, None] * _bent(gumbel, self.xi)
+        at_zero = Fits(self.xi, self.scale, np.ones_like(self.xi), 0.0, maxima=True)
+        return self.location[:, None] + at_zero.level(chance)
 
 
 def _bent(gumbel: Array, xi: Array) -> Array:
@@ -94,7 +95,7 @@ class ByLMoments(Model):
         xi = _matching(lambda xi: l_moments(_bent(gumbel, xi))[2], self._skewness, count, 14)
         mean, spread, _ = l_moments(_bent(gumbel, xi))
         scale = self._spread / spread
-        wider = math.sqrt(self.record.dependence.ratio(self.k))
+        wider = math.sqrt(self._cluster_ratio)
         return ExtremeValueLaws(
             best.xi + wider * (xi - best.xi),
             best.location + wider * (self._mean - scale * mean - best.location),

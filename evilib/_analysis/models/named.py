@@ -118,10 +118,6 @@ class Named(Model):
         return math.hypot(recorded, self.xi * math.sqrt(exact * (1 - exact) / k)) / exact
 
     @cached_property
-    def _cluster_ratio(self) -> float:
-        return self.record.dependence.ratio(self.k)
-
-    @cached_property
     def _error(self) -> float:
         """The standard error, widened for clusters and for the bias of a chosen k."""
         error = self._noise() * self._cluster_ratio**0.5

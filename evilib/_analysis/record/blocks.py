@@ -134,7 +134,7 @@ def _by_count(series: Any, present: NDArray[np.bool_], length: Any) -> _Blocks:
 
 
 def _by_dates(series: Any, present: NDArray[np.bool_], block: Any) -> _Blocks:
-    period, months = period_named(block)
+    period, months = _period_named(block)
     if (dates := dates_of(series)) is None:
         raise ValueError(
             "calendar blocks need a Series indexed by dates; give it such an index, or pass the "
@@ -168,7 +168,7 @@ def _by_dates(series: Any, present: NDArray[np.bool_], block: Any) -> _Blocks:
     return _Blocks(keys, share, begins, per_year, of_events=True, doubt=doubt)
 
 
-def period_named(block: str) -> tuple[str, int | None]:
+def _period_named(block: str) -> tuple[str, int | None]:
     """pandas' name for the period, and how many of its last months count, if not all."""
     name = _NAMES.get(re.sub("[ _]", "-", block.lower()), block)
     first, _, last = name.upper().partition("-")

@@ -49,7 +49,8 @@ class Record:
         years: float | None = None,
     ) -> None:
         x, counts, censored = map(as_series, (x, counts, censored))
-        self.sign = 1 if checks.one_of("tail", tail, ("right", "left")) == "right" else -1
+        self.tail = checks.one_of("tail", tail, ("right", "left"))
+        self.sign = 1 if tail == "right" else -1
         self.name = x.name if isinstance(x, pd.Series) and isinstance(x.name, str) else None
         values = checks.numbers(x)
         times = None if counts is None else _checked_counts(counts, x, values.size)
@@ -201,7 +202,7 @@ class Record:
             values = pd.Series(values, self.calendar.dates[rows])
         return Record(
             values,
-            tail="right" if self.sign > 0 else "left",
+            tail=self.tail,
             nan_policy="raise",
             counts=None if self.counts is None else self.counts[rows],
             censored=None if self.flags is None else self.flags[rows],

@@ -4,6 +4,8 @@ A pause that comes round every day, week or year is a closure, as nights, weeken
 season are. Times are in days since 1970.
 """
 
+from functools import cached_property
+
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
@@ -42,26 +44,28 @@ class Schedule:
         self._wander = 2 + min(self.step, 7)
 
         hole = steps > self.longest_step
-        self._mean_step = float(steps[~hole].mean()) if not hole.all() else self.step
+        mean_step = float(steps[~hole].mean()) if not hole.all() else self.step
         # A value speaks for the step that follows it; one at the end of a month, for that before.
         before = self.step > 27 and _are_month_ends(moments)
-        shift = 1 - self._mean_step if before else 0.0
+        shift = 1 - mean_step if before else 0.0
         starts = moments[np.append(True, hole)] + shift
-        ends = moments[np.append(hole, True)] + shift + self._mean_step
+        ends = moments[np.append(hole, True)] + shift + mean_step
 
         self._starts, self._ends = starts, ends
         self._hours = _Clock(1, starts, ends, most=3)
         self._seasons = _Clock(YEAR, self._by_day(starts), self._by_day(ends), most=1)
         self.gaps = self._lost(ends[:-1], starts[1:])
         """The open days that are lost in each hole."""
-        self.observed = float(np.ptp(self.clock(np.array([starts[0], ends[-1]]))) - self.gaps.sum())
+        self.observed = float(
+            np.ptp(self._clock(np.array([starts[0], ends[-1]]))) - self.gaps.sum()
+        )
         self.years = self.observed / self._seasons.per_cycle
 
     def _by_day(self, times: Array) -> Array:
         """The open hours, spread over the whole day."""
         return self._hours(times) / self._hours.per_cycle
 
-    def clock(self, times: Array) -> Array:
+    def _clock(self, times: Array) -> Array:
         """Open days up to each time. It stands still at night and in a closed season."""
         return self._seasons(self._by_day(times))
 
@@ -70,11 +74,11 @@ class Schedule:
         """The share of the steps between rows that are the usual one, weekends apart."""
         return float(self._are_usual.mean()) / (7 / 8 if self.rests else 1)
 
-    @property
+    @cached_property
     def _are_usual(self) -> NDArray[np.bool_]:
         return np.abs(self._row_steps / self.step - 1) < _ALIKE
 
-    @property
+    @cached_property
     def other_step(self) -> float | None:
         """The step of a part of the record that keeps another schedule."""
         steps, odd = self._row_steps, ~self._are_usual
@@ -82,7 +86,7 @@ class Schedule:
         return float(np.median(steps[1:][kept])) if kept.sum() >= max(10, odd.sum() / 2) else None
 
     def _lost(self, begins: Array, ends: Array) -> Array:
-        lost = self.clock(ends) - self.clock(begins)
+        lost = self._clock(ends) - self._clock(begins)
         off_season = lost < self._by_day(ends) - self._by_day(begins) - self._wander
         return np.where(off_season & (lost < self._wander), 0.0, np.maximum(lost, 0))
 
@@ -94,9 +98,9 @@ class Schedule:
         # No value is missing at an end of the record if there is no room for one.
         room = self.longest_step if self.rests else 0.9 * self.step
         lost[[0, -1]] *= lost[[0, -1]] >= room
-        corners = np.column_stack([self.clock(holes[0]), self.clock(holes[0]) + lost]).ravel()
+        corners = np.column_stack([self._clock(holes[0]), self._clock(holes[0]) + lost]).ravel()
         so_far = np.cumsum(np.column_stack([0 * lost, lost]))
-        opens, closes = self.clock(begins), self.clock(ends)
+        opens, closes = self._clock(begins), self._clock(ends)
         missed = np.interp(closes, corners, so_far) - np.interp(opens, corners, so_far)
         is_open = closes - opens > np.minimum(self._wander, (ends - begins) / 2)
         return np.round(1 - missed / np.where(is_open, closes - opens, np.nan), 6)

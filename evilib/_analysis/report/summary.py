@@ -15,7 +15,7 @@ class Summary:
     def __init__(self, fit: Assessment, warnings: Mapping[str, str]) -> None:
         record, model = fit.record, fit.model
         subject = f" of {record.name}" if record.name else ""
-        self.title = f"{'Right' if record.sign > 0 else 'Left'} tail{subject}, by {model.label}"
+        self.title = f"{record.tail.capitalize()} tail{subject}, by {model.label}"
         self.rows = _rows(fit)
         self.footing = (
             f"In brackets: {100 * fit.confidence:g}% intervals, which allow for {model.allows_for}."

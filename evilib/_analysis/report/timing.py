@@ -36,7 +36,7 @@ def historic(record: Record) -> str | None:
 
 
 def blocks(record: Record, model: Model) -> str | None:
-    if record.block_tail not in (None, "right" if record.sign > 0 else "left"):
+    if record.block_tail not in (None, record.tail):
         return (
             f"The blocks' extremes were taken for the {record.block_tail} tail, but the fit is of "
             f"the other. Pass tail={record.block_tail!r} here too."
