@@ -12,7 +12,7 @@ import pandas as pd
 import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
-from scipy import signal, special
+from scipy import signal, special, stats
 
 import evilib
 from evilib.parents import Burr, Gamma, LogNormal, Normal, Pareto, Student, Uniform
@@ -141,6 +141,18 @@ def check_levels(case, fit):
             assert ((rows[:, 1] <= own) & (own <= rows[:, 2]))[counts >= 5.1].all()
 
 
+def check_censored_levels(case, fit):
+    if not np.any(flags := case.options.get("censored")):
+        return
+    values, flags = (np.repeat(a, case.options.get("counts", 1)) for a in (case.values, flags))
+    survival = stats.ecdf(stats.CensoredData.right_censored(values, flags)).sf
+    for count in (6, 12, 30, fit.n / 3):
+        own = survival.quantiles[survival.probabilities <= count / fit.n + 1e-12]
+        if own.size and np.count_nonzero(values > own[0]) >= 5:
+            low, high = fit.return_level(fit.n / count).ci
+            assert low <= own[0] <= high
+
+
 def check_chances(case, fit):
     """With ties a level holds for a range of chances, so step just to either side of it."""
     for count in (0.05, 3, 0.3 * fit.n):
@@ -181,7 +193,14 @@ def check_units(case, fit, unit=3700.0):
     np.testing.assert_allclose(after / unit, before, rtol=1e-3, atol=1e-9)
 
 
-CHECKS = [check_levels, check_chances, check_shortfalls, check_years, check_units]
+CHECKS = [
+    check_levels,
+    check_censored_levels,
+    check_chances,
+    check_shortfalls,
+    check_years,
+    check_units,
+]
 
 
 @settings(max_examples=60)
